@@ -1,0 +1,5 @@
+"""Entry point of ``python -m cutlab``."""
+
+from ._cli import main
+
+main()

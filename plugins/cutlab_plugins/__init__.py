@@ -1,0 +1,99 @@
+"""The built-in plugins. They load through the ``cutlab`` entry point like any others."""
+
+from typing import Final
+
+from cutlab import Estimator, Generator, Metric, Sampler, Solver, hookimpl
+
+from .estimators import certificate, connectivity, exact, ni_index, partition, resistance, window
+from .generators import clique_chain, geometric, grid, planted, preferential_attachment
+from .metrics import cut_error
+from .peers import cuts, flows
+from .samplers import balanced, compression, smoothing, uniform
+from .solvers import (
+    augmenting_paths,
+    bisection,
+    concurrent_flow,
+    dinic,
+    divided_flow,
+    global_min_cut,
+    goldberg_rao,
+    gomory_hu,
+    push_relabel,
+    sampled_augmenting,
+    sparsest_cut_lp,
+    spectral_sweep,
+)
+
+__all__: list[str] = []
+
+_LINEAR = ("scipy.linalg", "scipy.sparse", "approx_chol")
+_CSGRAPH = ("scipy.sparse.csgraph",)
+
+
+@hookimpl
+def cutlab_estimators() -> list[Estimator]:
+    return [
+        Estimator("exact", exact.exact, lower_bound=True, max_cost=1),
+        Estimator("certificate", certificate.certificate, lower_bound=True),
+        Estimator("partition", partition.partition, lower_bound=True, max_cost=4),
+        Estimator("window", window.window, lower_bound=True, max_cost=8),
+        Estimator("ni-index", ni_index.ni_index),
+        Estimator("resistance", resistance.resistance, requires=_LINEAR),
+        Estimator("connectivity", connectivity.connectivity, max_cost=1),
+    ]
+
+
+@hookimpl
+def cutlab_samplers() -> list[Sampler]:
+    return [
+        Sampler("compression", compression.compression, unbiased=True, theorem=True),
+        Sampler("smoothing", smoothing.smoothing, unbiased=True, theorem=True),
+        Sampler("balanced", balanced.balanced, unbiased=True),
+        Sampler("uniform", uniform.uniform, unbiased=True),
+        Sampler("none", uniform.none, unbiased=True),
+    ]
+
+
+@hookimpl
+def cutlab_solvers() -> list[Solver]:
+    sparsest: Final = "sparsest-cut"
+    program = (*_LINEAR, "scipy.optimize")
+    return [
+        Solver("push-relabel", push_relabel.push_relabel),
+        Solver("augmenting-paths", augmenting_paths.augmenting_paths),
+        Solver("dinic", dinic.dinic),
+        Solver("goldberg-rao", goldberg_rao.goldberg_rao, requires=_CSGRAPH),
+        Solver("sampled-augmenting", sampled_augmenting.sampled_augmenting),
+        Solver("divided-flow", divided_flow.divided_flow, exact=False),
+        Solver("global-min-cut", global_min_cut.global_min_cut, "global-min-cut"),
+        Solver("gomory-hu", gomory_hu.gomory_hu, "cut-tree"),
+        Solver("sparsest-cut-lp", sparsest_cut_lp.sparsest_cut_lp, sparsest, requires=program),
+        Solver("concurrent-flow", concurrent_flow.concurrent_flow, sparsest, requires=_LINEAR),
+        Solver("spectral-sweep", spectral_sweep.spectral_sweep, sparsest, requires=_LINEAR),
+        Solver("bisection", bisection.bisection, "bisection", requires=_LINEAR),
+        Solver("scipy-max-flow", flows.scipy_max_flow, requires=_CSGRAPH),
+        Solver("ortools-max-flow", flows.ortools_max_flow, requires=["ortools.graph.python.max_flow"]),
+        Solver("igraph-max-flow", flows.igraph_max_flow, requires=["igraph"]),
+        Solver("networkit-max-flow", flows.networkit_max_flow, requires=["networkit"]),
+        Solver("igraph-min-cut", cuts.igraph_min_cut, "global-min-cut", requires=["igraph"]),
+        Solver("viecut", cuts.viecut, "global-min-cut", requires=["chszlablib"]),
+        Solver("metis", cuts.metis, "bisection", requires=["pymetis"]),
+    ]
+
+
+@hookimpl
+def cutlab_generators() -> list[Generator]:
+    return [
+        Generator("planted", planted.planted),
+        Generator("gnp", planted.gnp),
+        Generator("complete", planted.complete),
+        Generator("geometric", geometric.geometric),
+        Generator("grid", grid.grid),
+        Generator("preferential-attachment", preferential_attachment.preferential_attachment),
+        Generator("clique-chain", clique_chain.clique_chain),
+    ]
+
+
+@hookimpl
+def cutlab_metrics() -> list[Metric]:
+    return [Metric("cut-error", cut_error.cut_error, requires=_LINEAR)]

@@ -1,0 +1,153 @@
+"""Proving connectivity by absorbing vertices, one at a time, into a growing sink.
+
+A graph is k-connected exactly when each vertex in turn can send k to those absorbed before it.
+As in Hao and Orlin's algorithm, flow is never taken back: it ends up circulating through the
+sink, which leaves every cut's residual capacity as it was and keeps later paths short.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import ndarray as Array
+
+from cutlab import kernel
+
+OPEN, ABSORBED = -1, -2
+ENDLESS = 2**62
+
+
+class Sweep(NamedTuple):
+    start: Array
+    head: Array
+    twin: Array
+    weight: Array
+    flow: Array  # by arc, antisymmetric; infinite on an arc that is out of use
+    to_sink: Array  # by vertex, the residual capacity of its arcs into the sink
+    level: Array  # OPEN, ABSORBED, or a distance during a search
+    cursor: Array
+    reached: Array
+    path: Array
+    waiting: Array  # open neighbours of the sink, oldest first
+    ready: Array  # open vertices that are joined to the sink by k already
+    counts: Array  # first and end of `waiting`, size of `ready`
+    listed: Array  # 1 once in `waiting`, 2 once in `ready`
+
+
+@kernel
+def new_sweep(start: Array, head: Array, twin: Array, weight: Array, flow: Array) -> Sweep:
+    n = len(start) - 1
+    rows = np.empty((5, n), np.uint32)
+    return Sweep(
+        start, head, twin, weight, flow, np.zeros(n), np.full(n, ABSORBED, np.int32),
+        rows[0], rows[1], rows[2], rows[3], rows[4], np.zeros(3, np.int64), np.zeros(n, np.uint8),
+    )  # fmt: skip
+
+
+@kernel(allocates=False)
+def advance(sweep: Sweep, k: float, slack: float, v: int, patience: int) -> tuple[int, int]:
+    """Absorb v, unless it is -1, then every neighbour of the sink that can send it k - slack.
+
+    Returns (-1, 0) once the sink has no open neighbour. Otherwise returns a vertex that falls
+    short, and the size of its side of a lighter cut, which is listed in `reached`. A vertex whose
+    searches visit more than `patience` vertices is absorbed without proof.
+    """
+    start, head, twin, weight, flow, to_sink, level = sweep[:7]
+    waiting, ready, counts, listed = sweep[10:]
+    first, end, top = counts[0], counts[1], counts[2]
+    while True:
+        if v >= 0:
+            level[v] = ABSORBED
+            for a in range(start[v], start[v + 1]):
+                x = head[a]
+                if level[x] == OPEN and flow[a] != np.inf:
+                    to_sink[x] += weight[a] + flow[a]
+                    if to_sink[x] >= k - slack and listed[x] < 2:
+                        ready[top], listed[x] = x, 2
+                        top += 1
+                    elif listed[x] == 0:
+                        waiting[end], listed[x] = x, 1
+                        end += 1
+        v = -1
+        while v < 0 or level[v] != OPEN:
+            if top:
+                top -= 1
+                v = np.int64(ready[top])
+            elif first < end:
+                v = np.int64(waiting[first])
+                first += 1
+            else:
+                counts[0] = counts[1] = counts[2] = 0
+                return -1, 0
+        need = k - to_sink[v]
+        for a in range(start[v], start[v + 1]):  # most of the time, two hops are enough
+            if need <= slack:
+                break
+            x = head[a]
+            room = weight[a] - flow[a]
+            if level[x] == OPEN and room > 0 and to_sink[x] > 0:
+                sent = min(need, room, to_sink[x])
+                flow[a] = weight[a] if sent == room else flow[a] + sent
+                flow[twin[a]] = -flow[a]
+                to_sink[x] -= sent
+                need -= sent
+        size = route(sweep, v, need, slack, patience) if need > slack else 0
+        if size:
+            counts[0], counts[1], counts[2] = first, end, top
+            return v, size
+
+
+@kernel(allocates=False)
+def route(sweep: Sweep, v: int, need: float, slack: float, patience: int) -> int:
+    """Send `need` from v to the sink by blocking flows in a ball that grows each phase.
+
+    Returns 0, or the number of vertices in `reached` when no path is left.
+    """
+    start, head, twin, weight, flow, to_sink, level, cursor, reached, path = sweep[:10]
+    to_sink[v], least = 0.0, 0
+    while need > slack and patience > 0:
+        level[v], cursor[v], reached[0] = 0, start[v], v
+        done, size, found = 0, 1, 0.0
+        while done < min(size, patience) and (found < need or done < least):
+            x = reached[done]
+            done += 1
+            for a in range(start[x], start[x + 1]):
+                y = head[a]
+                if level[y] == OPEN and weight[a] > flow[a]:
+                    level[y], cursor[y], reached[size] = level[x] + 1, start[y], y
+                    found += to_sink[y]
+                    size += 1
+        least, deepest = done + done // 4, level[reached[size - 1]]
+        x, depth = np.uint32(v), 0
+        while found > 0 and need > slack:
+            if to_sink[x] > 0:
+                sent = min(need, to_sink[x])
+                for i in range(depth):
+                    sent = min(sent, weight[path[i]] - flow[path[i]])
+                to_sink[x] -= sent
+                need -= sent
+                for i in range(depth - 1, -1, -1):
+                    a = path[i]
+                    flow[a] = weight[a] if sent == weight[a] - flow[a] else flow[a] + sent
+                    flow[twin[a]] = -flow[a]
+                    if flow[a] >= weight[a]:
+                        depth, x = i, head[twin[a]]
+                continue
+            a, stop = cursor[x], start[x + 1] if depth < deepest else np.uint32(0)
+            while a < stop and (level[head[a]] != depth + 1 or flow[a] >= weight[a]):
+                a = np.uint32(a + 1)
+            cursor[x] = a
+            if a < stop:
+                path[depth], x = a, head[a]
+                depth += 1
+            elif depth:
+                depth -= 1
+                x = head[twin[path[depth]]]
+                cursor[x] += 1
+            else:
+                break
+        for i in range(size):
+            level[reached[i]] = OPEN
+        if found == 0 and done == size:
+            return size
+        patience -= done
+    return 0

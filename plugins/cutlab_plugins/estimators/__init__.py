@@ -1,0 +1,1 @@
+"""Ways to give each edge a strength."""

@@ -1,0 +1,76 @@
+"""Weighted core numbers, which bound strengths from above."""
+
+import numpy as np
+from numpy import ndarray as Array
+
+from cutlab import kernel
+
+from .._structures import heap_pop, heap_raise
+
+_LIVE, _TOUCHED, _QUEUED, _GONE = 0, 1, 2, 3
+
+
+@kernel
+def core_numbers(
+    start: Array, head: Array, weight: Array, level: float, tolerance: float
+) -> tuple[Array, Array]:
+    """Vertices in the order of least degree first, and the core number of each, at least `level`.
+
+    The heap hears of changed degrees only when a level is exhausted, so a collapse is linear.
+    """
+    n = len(start) - 1
+    core, degree, stale_below, keys = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
+    rows, state = np.zeros((5, n), np.uint32), np.zeros(n, np.uint8)
+    order, touched, heap, place, recounted = rows[0], rows[1], rows[2], rows[3], rows[4]
+    size, queued, done, limit = 0, 0, 0, level
+    for x in range(n):
+        total = 0.0
+        for a in range(start[x], start[x + 1]):
+            total += weight[a]
+        degree[x], stale_below[x] = total, total / 256
+        if total <= limit:
+            order[queued], state[x] = x, _QUEUED
+            queued += 1
+        else:
+            heap_raise(heap, keys, place, size, np.uint32(x), -total)
+            size += 1
+    while True:
+        changed = 0
+        while done < queued < n:
+            x = order[done]
+            core[x], state[x] = level, _GONE
+            done += 1
+            for a in range(start[x], start[x + 1]):
+                y = head[a]
+                if state[y] < _QUEUED and recounted[y] != done:
+                    degree[y] -= weight[a]
+                    if degree[y] < stale_below[y]:  # subtraction has eaten the leading digits
+                        total = 0.0
+                        for b in range(start[y], start[y + 1]):
+                            total += weight[b] if state[head[b]] != _GONE else 0.0
+                        degree[y], stale_below[y] = total, total / 256
+                        recounted[y] = done  # this has counted out x's parallel edges too
+                    if degree[y] <= limit:
+                        order[queued], state[y] = y, _QUEUED
+                        queued += 1
+                    elif state[y] == _LIVE:
+                        touched[changed], state[y] = y, _TOUCHED
+                        changed += 1
+        if queued == n:
+            for i in range(done, n):
+                core[order[i]] = level
+            return order, core
+        for i in range(changed):
+            y = touched[i]
+            if state[y] == _TOUCHED:
+                state[y] = _LIVE
+                heap_raise(heap, keys, place, np.int64(place[y]), y, -degree[y])
+        while queued == done or (size and -keys[0] <= limit):
+            x = heap_pop(heap, keys, place, size)
+            size -= 1
+            if state[x] == _LIVE:
+                if queued == done:
+                    level = max(level, degree[x])
+                    limit = level * (1 + tolerance)
+                order[queued], state[x] = x, _QUEUED
+                queued += 1

@@ -1,0 +1,20 @@
+"""Estimation (paper, section 4.4), over any way of finding weak edges."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy import ndarray as Array
+
+
+def estimation(m: int, weak_edges: Callable[[float], Array], k: float) -> Array:
+    """Label m edges that are all k-strong with lower bounds on their strength.
+
+    ``weak_edges(k)`` removes, and returns the positions of, a set of edges that includes every
+    k-weak edge still there. All components of one depth are handled by the same call.
+    """
+    labels, left = np.empty(m), m
+    while left:
+        weak = weak_edges(2 * k)
+        labels[weak] = k
+        left, k = left - len(weak), 2 * k
+    return labels

@@ -1,0 +1,40 @@
+"""Standard connectivity, which the paper's closing question asks about."""
+
+import numpy as np
+from numpy import ndarray as Array
+
+from cutlab import Graph, kernel
+
+from .._structures import ends
+from ..solvers.gomory_hu import gomory_hu
+
+
+def connectivity(graph: Graph) -> np.ndarray:
+    """The minimum cut between each edge's ends, from the cut tree; not a lower bound on strength."""
+    tree = gomory_hu(graph)
+    order = np.argsort(-tree.w)
+    return _lightest_on_path(graph.n, tree.u[order], tree.v[order], tree.w[order], *ends(graph))
+
+
+@kernel
+def _lightest_on_path(n: int, a: Array, b: Array, falling: Array, u: Array, v: Array) -> Array:
+    """Join the tree's edges from the heaviest down; a pair's answer is the one that joins it."""
+    parent, size, linked_at = np.arange(n), np.ones(n, np.int64), np.full(n, n)
+    for i in range(len(falling)):
+        x, y = np.int64(a[i]), np.int64(b[i])
+        while parent[x] != x:
+            x = parent[x]
+        while parent[y] != y:
+            y = parent[y]
+        if size[x] < size[y]:
+            x, y = y, x
+        parent[y], linked_at[y] = x, i
+        size[x] += size[y]
+    lightest = np.empty(len(u))
+    for e in range(len(u)):
+        x, y = np.int64(u[e]), np.int64(v[e])
+        while x != y:
+            if linked_at[x] > linked_at[y]:
+                x, y = y, x
+            lightest[e], x = falling[linked_at[x]], parent[x]
+    return lightest

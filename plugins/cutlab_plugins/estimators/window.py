@@ -1,0 +1,152 @@
+"""WindowEstimation (paper, section 4.5): Estimation on one window of weights at a time.
+
+Weights are compared by binary exponent, so the maximum spanning tree needs no comparison sort
+and each bottleneck value d is the power of two just below the paper's.
+"""
+
+import numpy as np
+from numpy import ndarray as Array
+
+from cutlab import Graph, kernel, require_memory
+
+from .._structures import binades, bucket_sort, ends, find, frozen, rank
+from ._multigraph import Multigraph
+from .partition import estimate
+
+_TIGHT_ENOUGH = 2.0
+
+
+def window(graph: Graph) -> np.ndarray:
+    """Lower bounds on strength with Σ w/k ≤ 8(n − 1), in time independent of the weights' range."""
+    if graph.m == 0:
+        return np.zeros(0)
+    require_memory(72 * graph.m + 100 * graph.n, f"Estimating strengths for {graph.m:,} edges")
+    lightest, heaviest = float(graph.w.min()), float(graph.w.max())
+    if heaviest <= 2 * lightest:  # one phase, whatever the tree
+        return _phase(Multigraph.of(graph), graph.w.copy(), lightest, rank(graph))
+    scale = 2.0**52 if lightest < 2.0**-1022 else 1.0  # subnormal weights have no exponent
+    if scale > 1 and heaviest < 2.0**900:
+        return window(graph.reweighted(graph.w * scale)) / scale
+    return window_estimation(graph, lightest)
+
+
+def window_estimation(graph: Graph, lightest: float) -> Array:
+    """Phases of falling d. An edge's strength is below m times its weight's next power of two.
+
+    So edges whose d is that much larger can be contracted, and with windows that wide each edge
+    takes part in two phases at most.
+    """
+    exponent, tree_size = bottlenecks(graph)
+    floor = np.maximum(np.ldexp(1.0, np.arange(2047) - 1023), lightest)
+    floor[0] = lightest
+    labels, width = np.maximum(floor[exponent], graph.w), graph.m.bit_length() + 1
+    unlabelled = np.flatnonzero(tree_size)
+    if unlabelled[-1] - unlabelled[0] < width:
+        return _phase(Multigraph.of(graph), labels, floor[unlabelled[0]], tree_size.sum())
+    order, start = bucket_sort(exponent, 2048 + width)
+    phases = _Phases(graph)
+    while len(unlabelled):
+        top = unlabelled[-1]
+        new, unlabelled = unlabelled[unlabelled > top - width], unlabelled[unlabelled <= top - width]
+        edges = order[start[new[0]] : start[top + 1]]
+        if _tight(graph.w[edges], labels[edges], tree_size[new].sum()):
+            continue
+        phases.contract(order[start[top + width + 1] :])
+        local = phases.subgraph(order[start[new[0]] : start[top + width + 1]])
+        labels[edges] = np.maximum(labels[edges], estimate(local, floor[new[0]])[: len(edges)])
+    return labels
+
+
+def _phase(graph: Multigraph, labels: Array, k: float, tree_size: int) -> Array:
+    if not _tight(graph.w, labels, tree_size):
+        np.maximum(labels, estimate(graph, float(k)), out=labels)
+    return labels
+
+
+def _tight(w: Array, labels: Array, tree_size: int) -> bool:
+    """Whether d alone costs no more than Estimation usually does, as on tree-like graphs."""
+    return bool(_cost(frozen(w.view()), labels) <= _TIGHT_ENOUGH * tree_size)
+
+
+def bottlenecks(graph: Graph) -> tuple[Array, Array]:
+    """The exponent of d for each edge, and how many spanning tree edges have each exponent."""
+    exponent = 2047 - binades(graph.w)
+    order, start = bucket_sort(exponent, 2048)
+    tree_size = _kruskal(graph.n, *ends(graph), order, start, exponent)
+    return exponent, tree_size
+
+
+class _Phases:
+    """The graph G' of the paper: contraction only ever grows, so each edge is joined once."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.u, self.v, self.w = *ends(graph), graph.w
+        self.parent, self.joined = np.arange(graph.n, dtype=np.uint32), 0
+        self.number = np.zeros(graph.n, np.uint32)
+
+    def contract(self, edges: Array) -> None:
+        _contract(self.parent, self.u, self.v, edges[: len(edges) - self.joined])
+        self.joined = len(edges)
+
+    def subgraph(self, edges: Array) -> Multigraph:
+        n, u, v = _local_ends(self.parent, self.number, self.u, self.v, edges)
+        return Multigraph(n, frozen(u), frozen(v), frozen(self.w[edges]))
+
+
+@kernel
+def _cost(w: Array, labels: Array) -> float:
+    total = 0.0
+    for e in range(len(w)):
+        total += w[e] / labels[e]
+    return total
+
+
+@kernel
+def _kruskal(n: int, u: Array, v: Array, order: Array, start: Array, exponent: Array) -> Array:
+    """Union by rank without path compression, so that each link remembers when it was made."""
+    parent, height = np.arange(n).astype(np.uint32), np.zeros(n, np.uint8)
+    linked_at, tree_size, left = np.zeros(n, np.int16), np.zeros(2048, np.int64), n - 1
+    linked_at[:] = -1
+    for bucket in range(2048):
+        for i in range(start[bucket], start[bucket + 1] if left else 0):
+            x, y = u[order[i]], v[order[i]]
+            while parent[x] != x:
+                x = parent[x]
+            while parent[y] != y:
+                y = parent[y]
+            if x != y:
+                if height[x] < height[y]:
+                    x, y = y, x
+                parent[y], linked_at[y] = x, 2047 - bucket
+                height[x] += height[x] == height[y]
+                tree_size[2047 - bucket] += 1
+                left -= 1
+    for e in range(len(u)):
+        x, y, last = u[e], v[e], np.int16(0)
+        while x != y:  # climb the older link; the last one climbed is the one that joined them
+            older = linked_at[x] >= linked_at[y]
+            last = max(linked_at[x], linked_at[y])
+            x, y = (parent[x], y) if older else (x, parent[y])
+        exponent[e] = last
+    return tree_size
+
+
+@kernel
+def _contract(parent: Array, u: Array, v: Array, edges: Array) -> None:
+    for e in edges:
+        parent[find(parent, u[e])] = find(parent, v[e])
+
+
+@kernel
+def _local_ends(
+    parent: Array, number: Array, u: Array, v: Array, edges: Array
+) -> tuple[int, Array, Array]:
+    local, roots, n = np.empty((2, len(edges)), np.uint32), np.empty(2 * len(edges), np.uint32), 0
+    for i in range(len(edges)):
+        for end in range(2):
+            x = find(parent, v[edges[i]] if end else u[edges[i]])
+            if number[x] >= n or roots[number[x]] != x:
+                number[x], roots[n] = n, x
+                n += 1
+            local[end, i] = number[x]
+    return n, local[0], local[1]

@@ -1,0 +1,153 @@
+"""Compression's probabilities, rounded together so that weighted degrees barely change.
+
+Each probability is a binary fraction. From the lowest bit up, the edges that have the bit are
+paired at every vertex into trails, and each trail adds and subtracts the bit in turn, starting
+with a random sign. Every edge keeps its expectation; a vertex gains and loses alike. The edges
+are not independent, so the paper's theorem does not apply.
+"""
+
+import numpy as np
+from numpy import ndarray as Array
+
+from cutlab import Graph, kernel
+
+from .._structures import binades, bucket_sort, ends, rank, union
+from ._refit import refitted
+from ._size import Confidence, Epsilon, Keep, Rho, importance, paper_rho, probabilities
+from .compression import scaled
+
+_BITS = 7  # below this, independent rounding adds a negligible part of an edge to a degree
+_NONE = np.uint32(2**32 - 1)
+
+
+def balanced(
+    graph: Graph,
+    strengths: np.ndarray,
+    rng: np.random.Generator,
+    *,
+    epsilon: Epsilon = None,
+    rho: Rho = None,
+    keep: Keep = None,
+    connect: bool = True,
+    refit: bool = False,
+    d: Confidence = 1.0,
+) -> Graph:
+    """Compression's probabilities with dependent rounding: under half its error, edge for edge."""
+    if graph.m == 0:
+        return graph
+    if epsilon is not None:
+        rho = paper_rho(graph.n, epsilon, d)
+    p = probabilities(importance(graph, strengths), rho, (keep or 0) * graph.m)
+    budget, forest = p.sum(), rank(graph)
+    connect = connect and budget >= forest * (1 - 1e-9)
+    if connect and budget < 1.5 * forest:  # too few edges to hang together by chance
+        certain = _complete_forest(graph, np.zeros(graph.m, bool), p)
+        p[~certain] = probabilities(p[~certain], None, max(budget - forest, 1e-9))
+        p[certain] = 1.0
+    kept = dependent_rounding(graph, p, rng)
+    sample = scaled(graph, kept, p)
+    if connect and rank(sample) < forest:
+        added = _complete_forest(graph, kept, p * (1 - rng.random(graph.m)))
+        p[added] = 1.0  # at its own weight, a rare repair moves an expectation least
+        sample = scaled(graph, kept | added, p)
+    return refitted(graph, sample, rng) if refit else sample
+
+
+def dependent_rounding(graph: Graph, p: Array, rng: np.random.Generator) -> Array:
+    """Choose each edge with its probability. Edges of like sampled weight are paired."""
+    with np.errstate(over="ignore", divide="ignore"):
+        order = bucket_sort(binades(graph.w / p, 4), 2**15)[0]
+    units, u, v = np.empty(graph.m, np.uint8), np.empty_like(order), np.empty_like(order)
+    _quantise(*ends(graph), p, order, rng, u, v, units)
+    active, parent, sign = np.empty_like(order), np.empty_like(order), np.empty_like(units)
+    for bit in range(_BITS):
+        size = _trails(u, v, units, 1 << bit, graph.degrees(), active, parent, sign)
+        _alternate(units, 1 << bit, active[:size], parent, sign, rng)
+    kept = np.zeros(graph.m, bool)
+    kept[order[units > 0]] = True
+    return kept
+
+
+@kernel
+def _quantise(
+    u: Array, v: Array, p: Array, order: Array, rng: np.random.Generator,
+    new_u: Array, new_v: Array, units: Array,
+) -> None:  # fmt: skip
+    for i in range(len(order)):
+        e = order[i]
+        new_u[i], new_v[i] = u[e], v[e]
+        units[i] = min(int(p[e] * 2**_BITS + rng.random()), 2**_BITS)
+
+
+@kernel
+def _trails(
+    u: Array, v: Array, units: Array, bit: int, degree: Array,
+    active: Array, parent: Array, sign: Array,
+) -> int:  # fmt: skip
+    """Join the edges that have the bit into trails, in one pass and without walking them.
+
+    A trail is known by its newest edge. An older one that it swallows records it in `parent`,
+    and in `sign` whether their signs differ. Returns the number of edges, listed in `active`.
+    """
+    size = 0
+    for e in range(len(units)):
+        active[np.uint32(size)] = e
+        size += (units[e] & bit) != 0
+    open_end = np.full((len(degree), 3), _NONE, np.uint32)  # trail, far end, sign of this end
+    for i in range(size):
+        for later in range(i + 1, min(i + 16, size) + 1):
+            a, b = u[active[i]], v[active[i]]
+            odd_cycle = open_end[a, 1] == b and open_end[a, 2] != open_end[b, 2]
+            if not odd_cycle or later == size:
+                break
+            active[i], active[later] = active[later], active[i]  # it could not alternate
+        a, b = u[active[i]], v[active[i]]
+        parent[i] = _NONE
+        if open_end[a, 1] == b:
+            x = a if degree[a] < degree[b] else b  # any imbalance falls on the heavier end
+            parent[open_end[x, 0]], sign[open_end[x, 0]] = i, open_end[x, 2] ^ 1
+            open_end[a, 1] = open_end[b, 1] = _NONE
+            continue
+        sign_a = sign_b = np.uint32(0)
+        if open_end[a, 1] != _NONE:
+            trail, far, flip = open_end[a, 0], open_end[a, 1], open_end[a, 2] ^ 1
+            parent[trail], sign[trail], open_end[a, 1] = i, flip, _NONE
+            a, sign_a = far, np.uint32(open_end[far, 2] ^ flip)
+        if open_end[b, 1] != _NONE:
+            trail, far, flip = open_end[b, 0], open_end[b, 1], open_end[b, 2] ^ 1
+            parent[trail], sign[trail], open_end[b, 1] = i, flip, _NONE
+            b, sign_b = far, np.uint32(open_end[far, 2] ^ flip)
+        open_end[a, 0], open_end[a, 1], open_end[a, 2] = i, b, sign_a
+        open_end[b, 0], open_end[b, 1], open_end[b, 2] = i, a, sign_b
+    return size
+
+
+@kernel
+def _alternate(
+    units: Array, bit: int, active: Array, parent: Array, sign: Array, rng: np.random.Generator
+) -> None:
+    for i in range(len(active) - 1, -1, -1):
+        if parent[i] == _NONE:
+            sign[i] = rng.random() < 0.5
+        else:
+            sign[i] ^= sign[parent[i]]
+        units[active[i]] += bit * (2 * np.int64(sign[i]) - 1)
+
+
+def _complete_forest(graph: Graph, kept: Array, priority: Array) -> Array:
+    """The edges to add, of high priority, for `kept` to span every component."""
+    u, v = ends(graph)
+    piece = graph.reweighted(kept).components()
+    between = np.flatnonzero(piece[u] != piece[v])
+    between = between[np.argsort(-priority[between], kind="stable")]
+    added = np.zeros(graph.m, bool)
+    added[between[_spanning(graph.n, piece[u[between]], piece[v[between]])]] = True
+    return added
+
+
+@kernel
+def _spanning(n: int, u: Array, v: Array) -> Array:
+    parent, joins = np.arange(n).astype(np.uint32), np.empty(len(u), np.bool_)
+    for e in range(len(u)):
+        joins[e] = union(parent, np.uint32(u[e]), np.uint32(v[e]))
+    return joins

@@ -1,0 +1,80 @@
+"""Compression (paper, section 2): keep an edge with probability ρw/k and weight it to match."""
+
+from typing import Literal
+
+import numpy as np
+from numpy import ndarray as Array
+
+from cutlab import Graph, Skip
+
+from .._structures import whole
+from ._size import Confidence, Epsilon, Keep, Rho, importance, paper_rho, probabilities, solve_size
+
+
+def compression(
+    graph: Graph,
+    strengths: np.ndarray,
+    rng: np.random.Generator,
+    *,
+    epsilon: Epsilon = None,
+    rho: Rho = None,
+    keep: Keep = None,
+    form: Literal["bernoulli", "binomial", "poisson", "integer"] = "bernoulli",
+    d: Confidence = 1.0,
+) -> Graph:
+    """The paper's sampler: each edge on its own, with probability inverse to its strength."""
+    if form in ("binomial", "integer") and not whole(graph):
+        raise Skip(f"The {form} form needs integer weights. Use the bernoulli or poisson form.")
+    if graph.m == 0 or keep == 1:
+        return graph
+    if epsilon is not None:
+        rho = paper_rho(graph.n, epsilon, d)
+    target = (keep or 0) * graph.m
+    if form == "bernoulli":
+        return toss(graph, probabilities(importance(graph, strengths), rho, target), rng)
+    chance, draw = _FORMS[form]
+    w = graph.w
+
+    def unit(rho: float | Array) -> Array:
+        """k/ρ, the weight of one sampled copy; capped at w, which means kept as it is."""
+        return np.clip(strengths / rho, w, 1e307)
+
+    with np.errstate(over="ignore"):
+        if rho is None:
+            start = target / importance(graph, strengths).sum()
+            size = solve_size(lambda x: chance(w, unit(x)).sum(), target, start, graph.m, rng)
+        copy = unit(size if rho is None else rho)
+    return graph.reweighted(np.where(copy > w, draw(w, copy, rng), w))
+
+
+def toss(graph: Graph, p: Array, rng: np.random.Generator) -> Graph:
+    return scaled(graph, rng.random(graph.m) < p, p)
+
+
+def scaled(graph: Graph, kept: Array, p: Array) -> Graph:
+    """The kept edges, each at its weight over its probability."""
+    edges = np.flatnonzero(kept)
+    w = graph.w[edges] / p[edges]
+    return Graph.from_edges(graph.u[edges], graph.v[edges], w, labels=graph.labels)
+
+
+def _binomial_chance(w: Array, copy: Array) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.where(copy > w, -np.expm1(w * np.log1p(-1 / copy)), 1.0)
+
+
+# For each form: the chance that an edge is kept, and a draw of its new weight.
+_FORMS = {
+    "binomial": (
+        _binomial_chance,
+        lambda w, copy, rng: rng.binomial(w.astype(np.int64), 1 / copy) * copy,
+    ),
+    "poisson": (
+        lambda w, copy: np.where(copy > w, -np.expm1(-w / copy), 1.0),
+        lambda w, copy, rng: rng.poisson(w / copy) * copy,
+    ),
+    "integer": (
+        lambda w, copy: w / np.floor(copy),
+        lambda w, copy, rng: (rng.random(len(w)) * np.floor(copy) < w) * np.floor(copy),
+    ),
+}

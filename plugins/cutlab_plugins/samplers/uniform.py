@@ -1,0 +1,32 @@
+"""The two baselines."""
+
+import numpy as np
+
+from cutlab import Graph
+
+from ._size import Confidence, Epsilon, Keep, Rho, importance, paper_rho
+from .compression import toss
+
+
+def uniform(
+    graph: Graph,
+    strengths: np.ndarray,
+    rng: np.random.Generator,
+    *,
+    epsilon: Epsilon = None,
+    rho: Rho = None,
+    keep: Keep = None,
+    d: Confidence = 1.0,
+) -> Graph:
+    """Every edge with one probability: `keep`, or that of compression's average edge."""
+    if graph.m == 0:
+        return graph
+    if keep is None:
+        factor = rho or paper_rho(graph.n, epsilon or 1.0, d)
+        keep = float(np.minimum(factor * importance(graph, strengths), 1.0).mean())
+    return toss(graph, np.full(graph.m, keep), rng)
+
+
+def none(graph: Graph, strengths: np.ndarray, rng: np.random.Generator) -> Graph:
+    """The graph itself."""
+    return graph
