@@ -6,7 +6,7 @@ import inspect
 import numbers
 import types
 import typing
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any
 
 import numpy as np
@@ -47,6 +47,10 @@ class Parameter:
     def types(self) -> set[Any]:
         """The plain types that the annotation allows."""
         return _plain_types(self.annotation)
+
+    @property
+    def takes_list(self) -> bool:
+        return not self.types.isdisjoint({list, tuple, Sequence})
 
     def validate(self, value: Any) -> Any:
         value = value.item() if isinstance(value, np.generic) else value
@@ -97,11 +101,13 @@ def parameters(function: Callable[..., Any]) -> dict[str, Parameter]:
     }
 
 
-def validate(plugin: Plugin, given: Mapping[str, Any]) -> dict[str, Any]:
+def validate(plugin: Plugin, given: Mapping[str, Any], others: Sequence[str] = ()) -> dict[str, Any]:
+    """The given values, checked and converted. `others` are keys that a typo might have meant."""
     known, owner = parameters(plugin.function), f"The {plugin.kind} {plugin.name!r}"
     for key in given:
         if key not in known:
-            raise ParameterError(f"{owner} has no parameter {key!r}. {suggest(key, known)}", key)
+            hint = suggest(key, [*known, *others])
+            raise ParameterError(f"{owner} has no parameter {key!r}. {hint}", key)
     for key, parameter in known.items():
         if parameter.required and key not in given:
             raise ParameterError(f"{owner} needs the parameter {key!r}. Add it.")
@@ -125,7 +131,7 @@ def _check_one_size(owner: str, known: dict[str, Parameter], given: Mapping[str,
 
 def prepare(plugin: Plugin) -> None:
     """Import what the plugin requires, or skip it."""
-    for module in [plugin.requires] if isinstance(plugin.requires, str) else plugin.requires:
+    for module in plugin.requires:
         try:
             importlib.import_module(module)
         except ImportError as error:

@@ -99,6 +99,8 @@ def installed() -> Registry:
 def _check_item(item: Any, cls: type[Plugin], hook: str) -> None:
     if not isinstance(item, cls) or not isinstance(item.name, str) or not callable(item.function):
         raise CutlabError(f"{hook} must return a list of cutlab.{cls.__name__}(name, function).")
+    if isinstance(item.requires, str) or isinstance(getattr(item, "extensions", ()), str):
+        raise CutlabError(f"The {item.kind} {item.name!r} gives one name where a list is expected.")
     if isinstance(item, Solver) and item.problem not in get_args(Problem):
         hint = suggest(item.problem, get_args(Problem))
         raise CutlabError(f"Solver {item.name!r} has the unknown problem {item.problem!r}. {hint}")

@@ -6,13 +6,15 @@ with a random sign. Every edge keeps its expectation; a vertex gains and loses a
 are not independent, so the paper's theorem does not apply.
 """
 
+from typing import Literal
+
 import numpy as np
 from numpy import ndarray as Array
 
 from cutlab import Graph, kernel
 
 from .._structures import binades, bucket_sort, ends, rank, union
-from ._refit import refitted
+from ._refit import match_degrees, match_spectrum
 from ._size import Confidence, Epsilon, Keep, Rho, importance, paper_rho, probabilities
 from .compression import scaled
 
@@ -29,7 +31,7 @@ def balanced(
     rho: Rho = None,
     keep: Keep = None,
     connect: bool = True,
-    refit: bool = False,
+    refit: Literal["none", "degrees", "spectral"] = "none",
     d: Confidence = 1.0,
 ) -> Graph:
     """Compression's probabilities with dependent rounding: under half its error, edge for edge."""
@@ -50,7 +52,10 @@ def balanced(
         added = _complete_forest(graph, kept, p * (1 - rng.random(graph.m)))
         p[added] = 1.0  # at its own weight, a rare repair moves an expectation least
         sample = scaled(graph, kept | added, p)
-    return refitted(graph, sample, rng) if refit else sample
+    if refit == "none" or sample.m in (0, graph.m):
+        return sample
+    w = match_degrees(graph, sample, sample.w, 20)
+    return sample.reweighted(match_spectrum(graph, sample, w, rng) if refit == "spectral" else w)
 
 
 def dependent_rounding(graph: Graph, p: Array, rng: np.random.Generator) -> Array:

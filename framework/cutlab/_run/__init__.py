@@ -1,0 +1,1 @@
+"""Running a spec: spec, plan, tasks, supervised workers, store, table."""
