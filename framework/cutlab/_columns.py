@@ -61,7 +61,9 @@ def choose_weight(names: Sequence[Any], weight: Weight, source: str) -> Any:
         return matches[0]
     if (found := known_weight(names)) is not None:
         if _plain(names[found]) in ("value", "count"):
-            notice(f"{source}: took {names[found]!r} as the weight. Set weight to none to ignore it.")
+            notice(
+                f"{source}: took {names[found]!r} as the weight. Set weight to none to ignore it."
+            )
         return names[found]
     if others := [repr(name) for name in names if _plain(name) not in ("", "id", "key", "label")]:
         notice(

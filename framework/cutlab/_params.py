@@ -4,9 +4,11 @@ import functools
 import importlib
 import inspect
 import numbers
+import sys
 import types
 import typing
 from collections.abc import Callable, Mapping, Sequence
+from importlib.util import find_spec
 from typing import Annotated, Any
 
 import numpy as np
@@ -101,7 +103,9 @@ def parameters(function: Callable[..., Any]) -> dict[str, Parameter]:
     }
 
 
-def validate(plugin: Plugin, given: Mapping[str, Any], others: Sequence[str] = ()) -> dict[str, Any]:
+def validate(
+    plugin: Plugin, given: Mapping[str, Any], others: Sequence[str] = ()
+) -> dict[str, Any]:
     """The given values, checked and converted. `others` are keys that a typo might have meant."""
     known, owner = parameters(plugin.function), f"The {plugin.kind} {plugin.name!r}"
     for key in given:
@@ -127,6 +131,12 @@ def _check_one_size(owner: str, known: dict[str, Parameter], given: Mapping[str,
         raise ParameterError(
             f"{owner} needs exactly one of {', '.join(options)}; {got}.", (chosen or [None])[-1]
         )
+
+
+def missing(plugin: Plugin) -> list[str]:
+    """The required packages that are not installed, found without importing any."""
+    packages = (module.partition(".")[0] for module in plugin.requires)
+    return [name for name in packages if name not in sys.modules and not find_spec(name)]
 
 
 def prepare(plugin: Plugin) -> None:

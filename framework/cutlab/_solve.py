@@ -60,7 +60,10 @@ def min_cut(
     if sample is graph and _solver(solver, "max-flow").exact:
         return Cut(found.value, found.side, found.value)
     index = np.arange(graph.n)
-    alone = [(graph.degrees()[ends[0]], index == ends[0]), (graph.degrees()[ends[1]], index != ends[1])]
+    alone = [
+        (graph.degrees()[ends[0]], index == ends[0]),
+        (graph.degrees()[ends[1]], index != ends[1]),
+    ]
     return _lightest([(graph.cut_value(found.side), found.side), *alone])
 
 

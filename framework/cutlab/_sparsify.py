@@ -58,7 +58,9 @@ def sparsify(
         if not (isinstance(max_error, int | float) and 0 < max_error < math.inf):
             raise CutlabError(f"max_error cannot be {max_error!r}. Give a positive number.")
         if "keep" not in parameters(plugin.function):
-            raise CutlabError(f"max_error needs a sampler that takes keep; {plugin.name!r} does not.")
+            raise CutlabError(
+                f"max_error needs a sampler that takes keep; {plugin.name!r} does not."
+            )
         given = {"keep": 1.0}
     bind(plugin, given | params, seed)  # bad parameters are refused before any work is done
     graph = as_graph(g)

@@ -28,7 +28,10 @@ def progress_bar(title: str, total: int | None = None) -> Iterator[Callable[[], 
         return
     from rich import progress
 
-    columns: list[Any] = [progress.TextColumn("{task.description}", markup=False), progress.BarColumn()]
+    columns: list[Any] = [
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+    ]
     columns += [progress.TaskProgressColumn(), progress.TimeElapsedColumn()]
     bar = progress.Progress(*columns, console=_console(), transient=True, redirect_stdout=False)
     task, delay = bar.add_task(printable(title), total=total), threading.Timer(0.5, bar.start)

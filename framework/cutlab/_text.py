@@ -22,7 +22,9 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
-        raise CutlabError(f"{name}: {encoding!r} is not an encoding. Try utf-8 or cp1252.") from None
+        raise CutlabError(
+            f"{name}: {encoding!r} is not an encoding. Try utf-8 or cp1252."
+        ) from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         if encoding:

@@ -72,7 +72,9 @@ def cutlab_solvers() -> list[Solver]:
         Solver("spectral-sweep", spectral_sweep.spectral_sweep, sparsest, requires=_LINEAR),
         Solver("bisection", bisection.bisection, "bisection", requires=_LINEAR),
         Solver("scipy-max-flow", flows.scipy_max_flow, requires=_CSGRAPH),
-        Solver("ortools-max-flow", flows.ortools_max_flow, requires=["ortools.graph.python.max_flow"]),
+        Solver(
+            "ortools-max-flow", flows.ortools_max_flow, requires=["ortools.graph.python.max_flow"]
+        ),
         Solver("igraph-max-flow", flows.igraph_max_flow, requires=["igraph"]),
         Solver("networkit-max-flow", flows.networkit_max_flow, requires=["networkit"]),
         Solver("igraph-min-cut", cuts.igraph_min_cut, "global-min-cut", requires=["igraph"]),

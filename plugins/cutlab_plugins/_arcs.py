@@ -7,7 +7,9 @@ from cutlab import kernel
 
 
 @kernel
-def build_arcs(n: int, u: Array, v: Array, w: Array, head: Array, weight: Array, twin: Array) -> Array:
+def build_arcs(
+    n: int, u: Array, v: Array, w: Array, head: Array, weight: Array, twin: Array
+) -> Array:
     """Fill `head`, `weight` and, unless it is empty, `twin`. Returns where each vertex starts."""
     start = np.zeros(n + 1, np.uint32)
     for e in range(len(u)):

@@ -41,9 +41,13 @@ def write_parquet(graph: Graph, path: Path, extra: dict[str, Any] | None = None)
     import pyarrow
     import pyarrow.parquet
 
-    names = pyarrow.array(np.asarray(graph.labels) if graph.labels._integers else label_texts(graph))
+    names = pyarrow.array(
+        np.asarray(graph.labels) if graph.labels._integers else label_texts(graph)
+    )
     columns = {"source": names.take(graph.u), "target": names.take(graph.v), "weight": graph.w}
-    table = pyarrow.table(columns | (extra or {}), metadata={_KEY: json.dumps(storable_labels(graph))})
+    table = pyarrow.table(
+        columns | (extra or {}), metadata={_KEY: json.dumps(storable_labels(graph))}
+    )
     with open_output(path) as stream:
         pyarrow.parquet.write_table(table, stream)
 
@@ -69,7 +73,9 @@ def read_npz(source: Source) -> RawEdges:
 
 def write_npz(graph: Graph, path: Path) -> None:
     matrix, labels = graph.to_scipy(), json.dumps(storable_labels(graph)).encode()
-    arrays: dict[str, Any] = {name: getattr(matrix, name) for name in ("data", "indices", "indptr", "shape")}
+    arrays: dict[str, Any] = {
+        name: getattr(matrix, name) for name in ("data", "indices", "indptr", "shape")
+    }
     arrays |= {"format": b"csr", "_is_array": True, _KEY: np.frombuffer(labels, np.uint8)}
     packed = io.BytesIO()
     np.savez_compressed(packed, **arrays)

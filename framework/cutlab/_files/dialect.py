@@ -108,7 +108,9 @@ def _numeric(field: str) -> bool:
     return _NUMBER.fullmatch(field) is not None
 
 
-def _header(source: Source, rows: list[list[str]], lines: list[Line]) -> tuple[int, list[str] | None]:
+def _header(
+    source: Source, rows: list[list[str]], lines: list[Line]
+) -> tuple[int, list[str] | None]:
     """How many rows come before the edges, and the names in the last of them."""
     if source.header is False or not rows:
         return 0, None

@@ -16,7 +16,9 @@ def read_dimacs(source: Source) -> RawEdges:
     line, text, offset = next(content, (1, "", 0))
     words = text.split()
     if len(words) != 4 or words[0] != "p" or words[1] not in ("max", "sp", "edge", "edges", "col"):
-        raise source.error(line, "expected a problem line: 'p max', 'p sp' or 'p edge', then n and m.")
+        raise source.error(
+            line, "expected a problem line: 'p max', 'p sp' or 'p edge', then n and m."
+        )
     n, m = source.counts(line, words[2:], "p problem n m", 2, 2)
     source.promise(line, n, m)
     directed = words[1] in ("max", "sp")
@@ -25,7 +27,9 @@ def read_dimacs(source: Source) -> RawEdges:
     kind, first, second, third = rows.columns
     initial = np.frombuffer(source.text, np.uint8)[np.where(kind.length == 1, kind.value, 0)]
     if (wrong := (kind.length != 1) | (initial != ord(letter))).any():
-        raise source.error(rows.line[wrong.argmax()], f"expected a line that starts with {letter}, n or c.")
+        raise source.error(
+            rows.line[wrong.argmax()], f"expected a line that starts with {letter}, n or c."
+        )
     weighted = directed or rows.width.max(initial=0) > 3
     rows.require(source, 3 + weighted, 4, f"'{letter} u v{' weight' * int(weighted)}'")
     source.expect(line, m, len(rows.line), "arcs" if directed else "edges")

@@ -78,7 +78,9 @@ def _weights(source: Source, column: Column) -> Array:
     return w
 
 
-def number_vertices(first: Column, second: Column, own: bool = False) -> tuple[Labels, Array, Array]:
+def number_vertices(
+    first: Column, second: Column, own: bool = False
+) -> tuple[Labels, Array, Array]:
     """Sorted labels, and each end's index. They are integers only if all are written as such."""
     if not (first.length.any() or second.length.any()):
         return _number_integers(first.value, second.value)
@@ -87,7 +89,9 @@ def number_vertices(first: Column, second: Column, own: bool = False) -> tuple[L
     for column in (first, second):
         if column.length.min() < 0:
             line = column.line[column.length.argmin()]
-            raise column.source.error(line, "a vertex's name is empty. Fill it in or drop the line.")
+            raise column.source.error(
+                line, "a vertex's name is empty. Fill it in or drop the line."
+            )
     coded = pyarrow.concat_arrays([first.strings(), second.strings()]).dictionary_encode()
     names = coded.dictionary.to_pylist()
     names = [from_inert(name) for name in names] if own else names
@@ -137,7 +141,9 @@ def write_table(graph: Graph, path: Path, extra: dict[str, Array]) -> None:
     if separator == " " and graph.labels._integers and graph.m and not extra:
         header = ["# " + header[0]]
     names = label_texts(graph, _quote) if not graph.labels._integers else np.asarray(graph.labels)
-    write_lines(path, header, [(names, graph.u), (names, graph.v), graph.w, *extra.values()], separator)
+    write_lines(
+        path, header, [(names, graph.u), (names, graph.v), graph.w, *extra.values()], separator
+    )
 
 
 def _quote(label: str) -> str:

@@ -73,7 +73,8 @@ class Column:
             for i in np.flatnonzero((values == 0) & (self.length > 4)).tolist():
                 if self.word(i).lower().partition("e")[0].strip("+-0.,"):
                     raise self.source.error(
-                        self.line[i], f"the weight {self.word(i)[:40]} is too small to hold. Scale up."
+                        self.line[i],
+                        f"the weight {self.word(i)[:40]} is too small to hold. Scale up.",
                     )
             return values
         low, high = 0, len(strings)
@@ -134,7 +135,9 @@ def read_words(source: Source, offset: int, line: int) -> Column:
     text = np.frombuffer(source.text, np.uint8)
     room = sum(_count(text, blank) for blank in (BLANKS, _TAB, _NEWLINE)) + 1
     require_memory(48 * room, f"Reading {source}")
-    words = Column(source, np.empty(room, np.int64), np.empty(room, np.int32), np.empty(room, np.uint32))
+    words = Column(
+        source, np.empty(room, np.int64), np.empty(room, np.int32), np.empty(room, np.uint32)
+    )
     return words[: _words(text, offset, line, words.value, words.length, words.line)]
 
 

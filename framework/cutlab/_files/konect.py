@@ -39,7 +39,11 @@ def read_konect(source: Source) -> RawEdges:
         return RawEdges(labels, u, v + len(left), w, False, first.place)
     if sizes[1:]:
         n = max(sizes[1:])
-        labels, u, v = commented_labels(source, n, comments[-1][2]), first.indices(n), second.indices(n)
+        labels, u, v = (
+            commented_labels(source, n, comments[-1][2]),
+            first.indices(n),
+            second.indices(n),
+        )
     else:
         labels, u, v = number_vertices(first, second)
     return RawEdges(labels, u, v, w, kind == "asym", first.place)

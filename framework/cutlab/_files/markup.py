@@ -17,7 +17,9 @@ from .writing import label_texts, parse_labels
 
 
 def read_graphml(source: Source) -> RawEdges:
-    graph = _parse(source, "GraphML", lambda: networkx.read_graphml(_xml(source), force_multigraph=True))
+    graph = _parse(
+        source, "GraphML", lambda: networkx.read_graphml(_xml(source), force_multigraph=True)
+    )
     for *_, data in graph.edges(data=True):
         for key, default in graph.graph.get("edge_default", {}).items():
             data.setdefault(key, default)
@@ -34,7 +36,9 @@ def read_gml(source: Source) -> RawEdges:
     text = source.text.decode().encode("ascii", "xmlcharrefreplace").decode()
     if not re.search(r"\bmultigraph\s+1\b", text):
         text = re.sub(r"\bmultigraph\s+0\b", "", text)
-        text = re.sub(r'(?m)^((?:[^"#\n]|"[^"\n]*")*?\bgraph\s*\[)', r"\1 multigraph 1 ", text, count=1)
+        text = re.sub(
+            r'(?m)^((?:[^"#\n]|"[^"\n]*")*?\bgraph\s*\[)', r"\1 multigraph 1 ", text, count=1
+        )
     # It also reads 1e-05, which has no point, as the number 1 and then a key.
     text = re.sub(r'("[^"]*")|(?<![\w.])(\d+)(?=[eE][-+]?\d)', lambda m: m[1] or m[2] + ".", text)
     graph = _parse(source, "GML", lambda: networkx.parse_gml(text.split("\n"), label=None))
@@ -81,7 +85,9 @@ def _edges(source: Source, graph: Any, names: list[Any]) -> RawEdges:
 
 def _write(graph: Graph, path: Path, write: Callable[..., None], xml: bool = True) -> None:
     names = label_texts(graph)
-    if xml and (bad := [x for x in names if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", x)]):
+    if xml and (
+        bad := [x for x in names if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", x)]
+    ):
         raise CutlabError(f"XML cannot hold the label {bad[0]!r}. Use Parquet or .mtx.")
     named = Graph.from_edges(graph.u, graph.v, graph.w, labels=names.tolist())
     with open_output(path) as stream:

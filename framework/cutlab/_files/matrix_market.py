@@ -22,13 +22,17 @@ def read_mtx(source: Source) -> RawEdges:
     allowed = ("coordinate array", "real integer pattern double", "general symmetric")
     for word, choices in zip(banner[2:], allowed, strict=True):
         if word not in choices.split():
-            raise source.error(line, f"a {word} matrix is no graph. Use {' or '.join(choices.split())}.")
+            raise source.error(
+                line, f"a {word} matrix is no graph. Use {' or '.join(choices.split())}."
+            )
     dense, pattern, general = banner[2] == "array", banner[3] == "pattern", banner[4] == "general"
     line, text, offset = next((row for row in lines if row[1].strip()[0] != "%"), (line + 1, "", 0))
     size = 2 if dense else 3
     n, columns, *m = source.counts(line, text.split(), "rows columns [entries]", size, size)
     if n != columns:
-        raise source.error(line, f"the matrix is {n:,} by {columns:,}; an adjacency matrix is square.")
+        raise source.error(
+            line, f"the matrix is {n:,} by {columns:,}; an adjacency matrix is square."
+        )
     entries = m[0] if m else n * n if general else n * (n + 1) // 2
     source.promise(line, n, entries)
     labels = commented_labels(source, n, offset)
@@ -39,7 +43,9 @@ def read_mtx(source: Source) -> RawEdges:
         present = (w := words.numbers()) != 0
         return RawEdges(labels, u[present], v[present], w[present], general, words[present].place)
     rows = read_rows(source, offset, line + 1, Layout(), [0, 1] if pattern else [0, 1, 2])
-    rows.require(source, 3 - pattern, 3 - pattern, "'row column'" if pattern else "'row column value'")
+    rows.require(
+        source, 3 - pattern, 3 - pattern, "'row column'" if pattern else "'row column value'"
+    )
     source.expect(line, entries, len(rows.line), "entries")
     u, v = (column.indices(n) for column in rows.columns[:2])
     w = np.ones(entries) if pattern else rows.columns[2].numbers()

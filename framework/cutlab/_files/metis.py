@@ -18,7 +18,9 @@ def read_metis(source: Source) -> RawEdges:
     line, text, offset = next(content, (1, "", 0))
     n, m, code, kinds = [*source.counts(line, text.split(), "n m [fmt [ncon]]", 2, 4), 0, 0][:4]
     if code not in (0, 1, 10, 11, 100, 101, 110, 111) or kinds > 10**6:
-        raise source.error(line, f"fmt is {code} and ncon {kinds}; fmt has three digits, each 0 or 1.")
+        raise source.error(
+            line, f"fmt is {code} and ncon {kinds}; fmt has three digits, each 0 or 1."
+        )
     source.promise(line, n, m)
     skip, stride = code // 100 + code // 10 % 10 * max(kinds, 1), 1 + code % 10
     words = read_words(source, offset, line + 1)

@@ -20,14 +20,18 @@ def read_pajek(source: Source) -> RawEdges:
 
     def vertex(word: str) -> int:
         if not (re.fullmatch(r"[0-9]{1,18}", word) and 1 <= int(word) <= n):
-            raise source.error(line, f"{word[:40]!r} is not a vertex: they are numbered 1 to {n:,}.")
+            raise source.error(
+                line, f"{word[:40]!r} is not a vertex: they are numbered 1 to {n:,}."
+            )
         return int(word) - 1
 
     def number(word: str) -> float:
         try:
             return float(word.replace("_", "?"))
         except ValueError:
-            raise source.error(line, f"the weight {word[:40]!r} is not a number. Correct it.") from None
+            raise source.error(
+                line, f"the weight {word[:40]!r} is not a number. Correct it."
+            ) from None
 
     line = 1
     for line, text, _ in source.lines():
@@ -52,11 +56,15 @@ def read_pajek(source: Source) -> RawEdges:
             names[vertex(words[0])] = re.sub(r"&#(10|13|34|38);", _unescape, label.strip('"'))
         elif section == "*matrix":
             if len(words) != n or row >= n:
-                raise source.error(line, f"a *Matrix has {n} lines of {n} numbers. Correct this one.")
+                raise source.error(
+                    line, f"a *Matrix has {n} lines of {n} numbers. Correct this one."
+                )
             edges += [(row, v, w, line, True) for v, w in enumerate(map(number, words)) if w]
             row += 1
         elif section.endswith("list"):
-            edges += [(vertex(words[0]), vertex(v), 1.0, line, "arcs" in section) for v in words[1:]]
+            edges += [
+                (vertex(words[0]), vertex(v), 1.0, line, "arcs" in section) for v in words[1:]
+            ]
         elif len(words) < 2:
             raise source.error(line, "expected 'u v [weight]'. The file may be truncated.")
         else:

@@ -94,7 +94,9 @@ class Source:
 
     def counts(self, line: int, words: list[str], form: str, least: int, most: int) -> list[int]:
         """The whole numbers of a header."""
-        if not least <= len(words) <= most or not all(re.fullmatch(r"[0-9]{1,30}", w) for w in words):
+        if not least <= len(words) <= most or not all(
+            re.fullmatch(r"[0-9]{1,30}", w) for w in words
+        ):
             raise self.error(line, f"expected the header '{form}', not {' '.join(words)[:60]!r}.")
         return [int(word) for word in words]
 
@@ -104,7 +106,9 @@ class Source:
 
     def expect(self, line: int, promised: int, found: int, what: str) -> None:
         if promised != found:
-            cause = "The file may be truncated; otherwise correct" if found < promised else "Correct"
+            cause = (
+                "The file may be truncated; otherwise correct" if found < promised else "Correct"
+            )
             last = self.text.count(b"\n") + (not self.text.endswith(b"\n"))
             raise self.error(
                 line,

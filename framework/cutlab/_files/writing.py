@@ -24,7 +24,11 @@ def plain_suffix(path: Path) -> str:
 
 def number_texts(values: Array) -> list[str]:
     """The shortest text that reads back as the same number."""
-    if values.dtype.kind == "f" and np.abs(values).max(initial=0) < 2**53 and not (values % 1).any():
+    if (
+        values.dtype.kind == "f"
+        and np.abs(values).max(initial=0) < 2**53
+        and not (values % 1).any()
+    ):
         values = values.astype(np.int64)
     return list(map(str, values.tolist()))
 
@@ -38,7 +42,9 @@ def write_lines(
         stream.write("".join(line + "\n" for line in header).encode())
         for start in range(0, rows, _CHUNK):
             part = slice(start, start + _CHUNK)
-            texts = [number_texts(c[0][c[1][part]] if type(c) is tuple else c[part]) for c in columns]
+            texts = [
+                number_texts(c[0][c[1][part]] if type(c) is tuple else c[part]) for c in columns
+            ]
             lines = map(separator.join, zip(*texts, strict=True))
             stream.write((prefix + f"\n{prefix}".join(lines) + "\n").encode())
 
@@ -74,7 +80,9 @@ def label_comments(graph: Graph, comment: str) -> list[str]:
 def commented_labels(source: Source, n: int, header_end: int) -> Labels:
     """The labels in the comments above the header; without any, 1 to n."""
     labels = []
-    for found in re.finditer(rf"(?m)^[%c] {_MARK}(s-from)? (.*)$".encode(), source.text[:header_end]):
+    for found in re.finditer(
+        rf"(?m)^[%c] {_MARK}(s-from)? (.*)$".encode(), source.text[:header_end]
+    ):
         try:
             label = json.loads(found[2])
         except (ValueError, RecursionError):
@@ -83,7 +91,9 @@ def commented_labels(source: Source, n: int, header_end: int) -> Labels:
             return Labels(range(label, label + n))
         if found[1] or type(label) not in (int, str):
             line = source.text.count(b"\n", 0, found.start()) + 1
-            raise source.error(line, f"this {_MARK} comment is damaged. Mend it or remove them all.")
+            raise source.error(
+                line, f"this {_MARK} comment is damaged. Mend it or remove them all."
+            )
         labels.append(label)
     if labels and not len(set(labels)) == len(labels) == n:
         line = source.text.count(b"\n", 0, header_end)

@@ -45,7 +45,9 @@ def _starts(graph: Graph, sample: Graph, vectors: list[Array]) -> Iterator[tuple
     for sign, e in _extremes(*pairs, many):
         yield sign, (index == sample.u[e]) | (index == sample.v[e])
     for piece in _clusterings(graph, sample):
-        for sign, chosen in _extremes(_borders(graph, piece), _borders(sample, piece), many // 6 + 1):
+        for sign, chosen in _extremes(
+            _borders(graph, piece), _borders(sample, piece), many // 6 + 1
+        ):
             yield sign, piece == chosen
     for vector in vectors:
         rank = np.empty(graph.n, np.int32)

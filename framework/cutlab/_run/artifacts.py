@@ -21,7 +21,9 @@ def save(path: str, found: Graph | list[Graph] | np.ndarray, *, lasting: bool) -
     if isinstance(found, np.ndarray):
         arrays = [found]
     else:
-        arrays = [a for g in (found if isinstance(found, list) else [found]) for a in (g.u, g.v, g.w)]
+        arrays = [
+            a for g in (found if isinstance(found, list) else [found]) for a in (g.u, g.v, g.w)
+        ]
     if lasting and isinstance(found, Graph):
         if found.labels._integers:
             arrays.append(np.asarray(found.labels))

@@ -105,7 +105,9 @@ class _Builder:
             value = node.value if node.style else _resolve(node.value)
             return Node(value, node.value, self.file, here.line, key)
         if isinstance(node, yaml.SequenceNode):
-            return Node([self.build(item, key) for item in node.value], "", self.file, here.line, key)
+            return Node(
+                [self.build(item, key) for item in node.value], "", self.file, here.line, key
+            )
         fields: dict[str, Node] = {}
         for name_node, value_node in node.value:
             name = self.build(name_node, key)

@@ -3,7 +3,6 @@
 import ast
 import functools
 import hashlib
-import importlib.util
 import inspect
 import json
 import sys
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .._hooks import Plugin
+from .._params import missing
 from .._registry import Registry
 
 _FRAMEWORK = Path(__file__).parents[1]
@@ -47,8 +47,7 @@ class Fingerprints:
             files = {hook} if hook else set()
             for function in _functions(plugin.function):
                 files |= self.closure(_file(function))
-            present = [bool(importlib.util.find_spec(m.partition(".")[0])) for m in plugin.requires]
-            found = digest(sorted(map(self._digest, files)), present, self.framework)
+            found = digest(sorted(map(self._digest, files)), missing(plugin), self.framework)
             self._known[plugin.kind, plugin.name] = found
         return self._known[plugin.kind, plugin.name]
 
@@ -106,7 +105,9 @@ def _imports(file: Path, top: Path, package: str) -> list[Path]:
             names += [[base / alias.name, base] for alias in node.names]
         elif getattr(node, "attr", getattr(node, "id", "")) in ("import_module", "__import__"):
             home = top / package
-            everything = home.rglob("*.py") if home.is_dir() else () if installed else top.glob("*.py")
+            everything = (
+                home.rglob("*.py") if home.is_dir() else () if installed else top.glob("*.py")
+            )
             names += [[other.with_suffix("")] for other in everything]
     found = (next((f for name in options for f in _sources(name)), None) for options in names)
     own = top / package

@@ -58,7 +58,13 @@ class _Planner:
         self.steps: dict[Any, _Step] = {}
 
     def add(
-        self, stage: str, title: str, what: Any, call: Call | None, needs: dict[str, _Step], **details: Any
+        self,
+        stage: str,
+        title: str,
+        what: Any,
+        call: Call | None,
+        needs: dict[str, _Step],
+        **details: Any,
     ) -> _Step:
         identity = digest(stage, what, [step.identity for step in needs.values()])
         keys = {role: step.task.key for role, step in needs.items()}
@@ -99,14 +105,21 @@ class _Planner:
             content = file_digest(source.file)
         except OSError as error:
             raise source.node.error(f"{source.file} cannot be read ({error.strerror}).") from None
-        name, call = choose_format(source.file, source.params.get("format"), self.spec.registry), None
+        name, call = (
+            choose_format(source.file, source.params.get("format"), self.spec.registry),
+            None,
+        )
         if name not in BUILT_IN:
-            call = Call("format", name, {}, self.code.plugin(self.spec.registry.get("format", name)))
+            call = Call(
+                "format", name, {}, self.code.plugin(self.spec.registry.get("format", name))
+            )
         options = {k: v for k, v in source.params.items() if v is not None and v != "auto"}
         details = {"file": str(source.file), "content": content, "options": options}
         return self.add("graph", source.name, (content, name, options), call, {}, **details)
 
-    def solve(self, solver: SolverChoice, query: Any, graph: _Step, sample: _Step) -> dict[str, _Step]:
+    def solve(
+        self, solver: SolverChoice, query: Any, graph: _Step, sample: _Step
+    ) -> dict[str, _Step]:
         asked = {}
         if query is not None:
             if (memo := (id(graph), query)) not in self.steps:

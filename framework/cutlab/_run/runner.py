@@ -52,7 +52,9 @@ def run_spec(
     setup = Setup(list(map(str, spec.plugin_files)), spec.limits.seconds, spec.limits.memory)
     with store.writing():
         outcomes = _final(store.outcomes())
-        executor: Executor = Cluster(spec, setup, scheduler, jobs) if scheduler else Pool(setup, jobs)
+        executor: Executor = (
+            Cluster(spec, setup, scheduler, jobs) if scheduler else Pool(setup, jobs)
+        )
         with closing(Schedule(executor, store, outcomes)) as schedule:
             tell = _Teller(store)
             # Bad input is found first, while the folder's last results are still untouched.
@@ -135,5 +137,7 @@ class _Teller:
             if outcome.status == "skipped":
                 say(f"skipped: {task.title}: {outcome.message}")
             else:
-                notice(outcome.message if task.stage == "graph" else f"{task.title}: {outcome.message}")
+                notice(
+                    outcome.message if task.stage == "graph" else f"{task.title}: {outcome.message}"
+                )
         self.said.add(outcome.message)

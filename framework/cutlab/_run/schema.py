@@ -29,12 +29,18 @@ def spec_schema(registry: Registry) -> Schema:
     pairs = {"anyOf": [_COUNT, {"type": "array", "items": pair}]}
     graphs = entries("generator", "generator", name=_TEXT, seed=_axis(_WHOLE))
     graphs += [_entry(FILE, {"file": _axis(_TEXT), "name": _TEXT}), _TEXT]
-    limits = {"seconds": {"type": "number", "exclusiveMinimum": 0}, "memory": {"type": ["string", "integer"]}}
+    limits = {
+        "seconds": {"type": "number", "exclusiveMinimum": 0},
+        "memory": {"type": ["string", "integer"]},
+    }
     properties = {
         "name": _TEXT,
         "plugins": _axis(_TEXT) | {"description": "Python files. They run as code."},
         "graphs": _axis({"anyOf": graphs}),
-        **{f"{k}s": _axis({"anyOf": entries(k)}) for k in ("estimator", "sampler", "solver", "metric")},
+        **{
+            f"{k}s": _axis({"anyOf": entries(k)})
+            for k in ("estimator", "sampler", "solver", "metric")
+        },
         "seeds": {"anyOf": [_COUNT, {"type": "array", "items": _WHOLE}]},
         "limits": _object(limits, []),
     }
@@ -57,7 +63,12 @@ def _entry(plugin: Plugin, own: dict[str, Schema]) -> Schema:
 
 
 def _object(properties: Schema, required: list[str]) -> Schema:
-    return {"type": "object", "properties": properties, "required": required, "additionalProperties": False}
+    return {
+        "type": "object",
+        "properties": properties,
+        "required": required,
+        "additionalProperties": False,
+    }
 
 
 def _axis(schema: Schema) -> Schema:

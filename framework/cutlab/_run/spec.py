@@ -18,7 +18,17 @@ from .._registry import Registry
 from .document import Node, load
 
 MOST_TRIALS = 200_000
-KEYS = ("graphs", "name", "plugins", "estimators", "samplers", "solvers", "metrics", "seeds", "limits")
+KEYS = (
+    "graphs",
+    "name",
+    "plugins",
+    "estimators",
+    "samplers",
+    "solvers",
+    "metrics",
+    "seeds",
+    "limits",
+)
 
 
 class Limits(pydantic.BaseModel, frozen=True, extra="forbid"):
@@ -191,7 +201,9 @@ class _Reader:
             flows = getattr(c.plugin, "problem", "") == "max-flow"
             if pairs and not flows:
                 raise pairs.error(f"{c.plugin.name!r} takes no s and t. Remove this key.")
-            found.append(SolverChoice(c.plugin, c.params, pairs or node, queries if flows else [None]))
+            found.append(
+                SolverChoice(c.plugin, c.params, pairs or node, queries if flows else [None])
+            )
         return found
 
 

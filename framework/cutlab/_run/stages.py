@@ -59,7 +59,11 @@ class Stages:
         self._sample_at = functools.lru_cache(2)(
             lambda path, graph: artifacts.load(path, self._graph_at(graph))
         )
-        self._pairs: tuple[Any, list[tuple[int, int]], Iterator[tuple[int, int]]] = None, [], iter(())
+        self._pairs: tuple[Any, list[tuple[int, int]], Iterator[tuple[int, int]]] = (
+            None,
+            [],
+            iter(()),
+        )
 
     def graph(self, job: Job) -> Values:
         if "file" in job.paths:

@@ -76,7 +76,9 @@ class Store:
         for line in self.journal.read_bytes().split(b"\n") if self.journal.exists() else ():
             try:
                 record = json.loads(line)
-                found[record["key"]] = Outcome(record["status"], record["message"], record["values"])
+                found[record["key"]] = Outcome(
+                    record["status"], record["message"], record["values"]
+                )
             except (ValueError, KeyError, TypeError):
                 continue
         return found
@@ -108,7 +110,11 @@ class Store:
         """Withdraw what belongs to an earlier plan before the new one is announced."""
         info = {"format_version": FORMAT_VERSION, **info, "trials": len(plan.rows)}
         with self._room():
-            for stale in (self.private / "plan.json", self.folder / TABLE, self.folder / "report.html"):
+            for stale in (
+                self.private / "plan.json",
+                self.folder / TABLE,
+                self.folder / "report.html",
+            ):
                 stale.unlink(missing_ok=True)
         _write_json(self.folder / "run.json", info, indent=2)
         _write_json(self.private / "plan.json", {"info": info, "rows": plan.rows})
@@ -137,7 +143,10 @@ class Store:
         )
         with self._room():
             os.fsync(self._file)
-            for file in [*self.cache.iterdir(), *self.folder.glob("failures/" + "[0-9a-f]" * 24 + ".txt")]:
+            for file in [
+                *self.cache.iterdir(),
+                *self.folder.glob("failures/" + "[0-9a-f]" * 24 + ".txt"),
+            ]:
                 task = plan.tasks.get(file.name.removesuffix(".txt"))
                 if task is None or (task.stage == "sample" and file.parent == self.cache):
                     file.unlink(missing_ok=True)
@@ -173,7 +182,11 @@ def _collect(info: dict[str, Any], rows: list[Any], outcomes: dict[str, Outcome]
         key = row["tasks"]["estimate"]
         if key not in probes and key in outcomes and "probes" in outcomes[key].values:
             what = {k: v for k, v in row["columns"].items() if k.startswith(("graph", "estimator"))}
-            probes[key] = {**what, "on": row["tasks"]["graph"], "values": outcomes[key].values["probes"]}
+            probes[key] = {
+                **what,
+                "on": row["tasks"]["graph"],
+                "values": outcomes[key].values["probes"],
+            }
     return Results(build_table(rows, outcomes), {**info, "probes": list(probes.values())})
 
 

@@ -79,7 +79,9 @@ def _cells(role: str, values: dict[str, Any]) -> dict[str, Any]:
             for name, value in values.items()
             if name != "peak_memory_bytes"
         }
-    return {name: x for name, x in values.items() if name in COLUMNS or name == "sample_lower_bound"}
+    return {
+        name: x for name, x in values.items() if name in COLUMNS or name == "sample_lower_bound"
+    }
 
 
 def _derived(cells: dict[str, Any]) -> dict[str, Any]:
@@ -91,7 +93,9 @@ def _derived(cells: dict[str, Any]) -> dict[str, Any]:
         cells["ratio"] = value / exact if exact else math.inf if value else 1.0
         setup = cells["estimate_seconds"] + cells["sample_seconds"]
         cells["speedup"] = cells["exact_seconds"] / (setup + cells["solve_seconds"])
-        cells["break_even_queries"] = break_even(setup, cells["exact_seconds"], cells["solve_seconds"])
+        cells["break_even_queries"] = break_even(
+            setup, cells["exact_seconds"], cells["solve_seconds"]
+        )
     return cells
 
 

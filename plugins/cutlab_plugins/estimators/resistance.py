@@ -8,7 +8,6 @@ from pydantic import Field
 from cutlab import Graph, Laplacian
 
 
-
 def resistance(
     graph: Graph, *, rng: np.random.Generator, projections: Annotated[int, Field(ge=1)] = 64
 ) -> np.ndarray:

@@ -47,7 +47,10 @@ def window_estimation(graph: Graph, lightest: float) -> Array:
     phases = _Phases(graph)
     while len(unlabelled):
         top = unlabelled[-1]
-        new, unlabelled = unlabelled[unlabelled > top - width], unlabelled[unlabelled <= top - width]
+        new, unlabelled = (
+            unlabelled[unlabelled > top - width],
+            unlabelled[unlabelled <= top - width],
+        )
         edges = order[start[new[0]] : start[top + 1]]
         if _tight(graph.w[edges], labels[edges], tree_size[new].sum()):
             continue

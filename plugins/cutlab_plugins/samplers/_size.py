@@ -55,7 +55,11 @@ def _water_level(share: Array, expected: float) -> float:
 
 
 def solve_size(
-    expected: Callable[[float], float], target: float, start: float, m: int, rng: np.random.Generator
+    expected: Callable[[float], float],
+    target: float,
+    start: float,
+    m: int,
+    rng: np.random.Generator,
 ) -> Array:
     """For each edge, a parameter at which the rising function `expected` meets the target.
 

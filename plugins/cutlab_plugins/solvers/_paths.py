@@ -67,7 +67,9 @@ def _length(load: float, capacity: float, worst: float, steepness: float) -> flo
 
 
 @kernel(allocates=False)
-def _settle(paths: Paths, length: Array, mark: Array, pair: int, worst: float, steep: float) -> None:
+def _settle(
+    paths: Paths, length: Array, mark: Array, pair: int, worst: float, steep: float
+) -> None:
     """One Newton step from each of a pair's paths to its newest, then drop those left empty."""
     capacity, load, routes, sizes, flows, used = paths[4:]
     route, size, flow, best = routes[pair], sizes[pair], flows[pair], np.int64(used[pair])

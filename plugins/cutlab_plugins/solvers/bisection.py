@@ -15,9 +15,7 @@ from ._sparse_cuts import BestCut, gains, prefix_cuts
 _MOST_CUTS = 8
 
 
-def bisection(
-    graph: Graph, *, balance: Annotated[float, Field(gt=0, le=0.5)] = 0.45
-) -> Cut:
+def bisection(graph: Graph, *, balance: Annotated[float, Field(gt=0, le=0.5)] = 0.45) -> Cut:
     """A light cut with at least the share `balance` of the vertices on each side."""
     n, arcs = graph.n, graph.adjacency()
     least = max(1, min(n // 2, math.ceil(balance * n - 1e-9)))

@@ -14,7 +14,9 @@ from ._residual import maximum, network
 def goldberg_rao(graph: Graph, s: int, t: int) -> Flow:
     """Maximum flow in O(min(n^⅔, √m)) blocking flows for each halving of the flow still missing."""
     if not whole(graph):
-        raise Skip("goldberg-rao needs integer weights that add up to under 2^52. Use push-relabel.")
+        raise Skip(
+            "goldberg-rao needs integer weights that add up to under 2^52. Use push-relabel."
+        )
     start, head, twin, weight = network(graph)
     tail, flow = head[twin], np.zeros(2 * graph.m)
     steps = max(1.0, min(graph.n ** (2 / 3), math.sqrt(graph.m)))

@@ -93,7 +93,9 @@ def _solve(capacity: Array, columns: Columns, pairs: int) -> tuple[float, Array,
     rerouted = diags_array(scale) @ (uses[:, other] - uses[:, main[pair[other]]])
     result = linprog(
         np.append(np.zeros(len(other)), 1.0),
-        A_ub=block_array([[rerouted, csc_array(-(scale * capacity)[:, None])], [at_most_one, None]]),
+        A_ub=block_array(
+            [[rerouted, csc_array(-(scale * capacity)[:, None])], [at_most_one, None]]
+        ),
         b_ub=np.append(-scale * uses[:, main].sum(axis=1), np.ones(len(rows))),
         bounds=[(0, 1)] * len(other) + [(0, None)],
         method="highs-ipm",

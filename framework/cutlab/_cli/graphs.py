@@ -1,0 +1,270 @@
+"""Commands on graph files."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import cutlab
+
+from .._errors import CutlabError, suggest
+from .output import Json, show
+
+File = Annotated[Path, Argument(metavar="FILE", help="A graph file.")]
+Output = Annotated[Path, Argument(metavar="OUT", help="The file to write, in any graph format.")]
+Epsilon = Annotated[float | None, Option(help="Allow this relative error, by the paper's method.")]
+Via = Annotated[Path | None, Option(metavar="SAMPLE", help="Solve on this sparsifier of FILE.")]
+Seed = Annotated[int, Option(min=0, help="Seed for random choices.")]
+Estimator = Annotated[str, Option(help="An estimator; see 'cutlab plugins'.")]
+Solver = Annotated[str | None, Option(help="A solver; see 'cutlab plugins'.")]
+Params = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter of the plugin.")
+]
+Result = dict[str, Any]
+
+
+def _shared(
+    file: File,
+    *,
+    format: Annotated[str | None, Option(help="FILE's format, if its name does not say.")] = None,
+    weight: Annotated[str | None, Option(help="Weight column: a name, a number, or none.")] = None,
+    repeats: Annotated[str, Option(help="Repeated edges: auto, sum or max.")] = "auto",
+    symmetrize: Annotated[str | None, Option(help="Opposite arcs: sum or max.")] = None,
+    encoding: Annotated[str | None, Option(help="FILE's text encoding.")] = None,
+    header: Annotated[bool | None, Option(help="Whether an edge list has a header.")] = None,
+    as_json: Json = False,
+) -> None:
+    """The arguments that every command here has."""
+
+
+def _on_a_file(command: Callable[..., Result]) -> Callable[..., None]:
+    """Turn ``f(graph, ...) -> result`` into a command that reads FILE and prints the result."""
+    file, *options = inspect.signature(_shared).parameters.values()
+
+    @functools.wraps(command)
+    def wrapped(file: Path, as_json: bool, **given: Any) -> None:
+        from .._terminal import progress_bar
+
+        reading = {option.name: given.pop(option.name) for option in options[:-1]}
+        with progress_bar(f"{command.__name__.replace('_', ' ')}: {file.name}"):
+            result = command(cutlab.read_graph(file, **reading), **given)
+        show(result, as_json)
+
+    own = list(inspect.signature(command).parameters.values())[1:]
+    wrapped.__signature__ = inspect.Signature([file, *own, *options])  # type: ignore[attr-defined]
+    wrapped.__annotations__ = {p.name: p.annotation for p in (file, *own, *options)}
+    return wrapped
+
+
+def register(app: typer.Typer) -> None:
+    for command in (
+        info,
+        strengths,
+        sparsify,
+        cut_error,
+        min_cut,
+        max_flow,
+        sparsest_cut,
+        bisect,
+        cut_tree,
+    ):
+        labels = command in (min_cut, max_flow)  # a label such as -1 is not an option
+        app.command(context_settings={"ignore_unknown_options": labels})(_on_a_file(command))
+
+
+def info(graph: Any) -> Result:
+    """Describe a graph file."""
+    return {
+        "n": graph.n,
+        "m": graph.m,
+        "total_weight": float(graph.w.sum()),
+        "min_weight": float(graph.w.min()) if graph.m else None,
+        "max_weight": float(graph.w.max()) if graph.m else None,
+        "components": graph._component_count,
+        "isolated_vertices": int((graph.degrees() == 0).sum()),
+    }
+
+
+def strengths(
+    graph: Any,
+    estimator: Estimator = "exact",
+    out: Annotated[Path | None, Option(help="Write every edge's strength to this table.")] = None,
+    params: Params = None,
+) -> Result:
+    """Compute edge strengths."""
+    import numpy as np
+
+    k = cutlab.strengths(graph, estimator, **_params(params, "estimator", estimator))
+    result = {"n": graph.n, "m": graph.m, "estimator": estimator}
+    for name, measure in (("min", np.min), ("median", np.median), ("max", np.max)):
+        result[f"{name}_strength"] = float(measure(k)) if graph.m else None
+    result["strength_cost"] = float((graph.w / k).sum() / max(graph.n - 1, 1))
+    return result | _write_edges(graph, out, strength=k)
+
+
+def sparsify(
+    graph: Any,
+    out: Output,
+    keep: Annotated[float | None, Option(help="The expected share of edges to keep.")] = None,
+    max_error: Annotated[float | None, Option(help="The most that any cut may be off.")] = None,
+    epsilon: Epsilon = None,
+    rho: Annotated[float | None, Option(help="The paper's compression factor.")] = None,
+    estimator: Estimator = "window",
+    sampler: Annotated[str | None, Option(help="A sampler; see 'cutlab plugins'.")] = None,
+    seed: Seed = 0,
+    params: Params = None,
+) -> Result:
+    """Write a smaller graph with nearly the same cuts."""
+    from .._files import choose_format
+    from .._registry import installed
+
+    choose_format(out, None, installed(), writing=True)
+    more = _params(
+        params, "sampler", sampler or ("balanced" if keep or max_error else "compression")
+    )
+    size = {"epsilon": epsilon, "rho": rho, "keep": keep, "max_error": max_error}
+    sample = cutlab.sparsify(graph, estimator=estimator, sampler=sampler, seed=seed, **more | size)
+    cutlab.write_graph(sample, out)
+    share = sample.m / graph.m if graph.m else 1.0
+    return {
+        "n": graph.n,
+        "m": graph.m,
+        "edges_kept": sample.m,
+        "share_kept": share,
+        "out": str(out),
+    }
+
+
+def cut_error(
+    graph: Any, sample: Annotated[Path, Argument(help="A sparsifier of FILE.")]
+) -> Result:
+    """Bracket the worst relative error of a sample's cuts."""
+    error = cutlab.cut_error(graph, _sample(graph, sample))
+    return {"found": error.found, "bound": error.bound, **_side(graph, error.side)}
+
+
+def min_cut(
+    graph: Any,
+    s: Annotated[str | None, Argument(help="With T: separate these two vertices.")] = None,
+    t: Annotated[str | None, Argument()] = None,
+    solver: Solver = None,
+    epsilon: Epsilon = None,
+    via: Via = None,
+    seed: Seed = 0,
+    params: Params = None,
+) -> Result:
+    """Find the global minimum cut, or the minimum cut between S and T."""
+    how: Any = {"epsilon": epsilon, "via": _sample(graph, via), "seed": seed}
+    if (s is None) != (t is None):
+        raise CutlabError("Give both S and T, or neither for the global minimum cut.")
+    solver = solver or ("global-min-cut" if s is None else "push-relabel")
+    how = _params(params, "solver", solver) | how
+    if s is None:
+        cut = cutlab.global_min_cut(graph, solver, **how)
+        return {"value": cut.value, **_side(graph, cut.side)}
+    cut = cutlab.min_cut(graph, s, t, solver, **how)
+    return {"value": cut.value, **_side(graph, cut.side, smaller=False)}
+
+
+def max_flow(
+    graph: Any,
+    s: Annotated[str, Argument(help="The source's label.")],
+    t: Annotated[str, Argument(help="The sink's label.")],
+    solver: Solver = "push-relabel",
+    epsilon: Epsilon = None,
+    out: Annotated[Path | None, Option(help="Write every edge's flow to this table.")] = None,
+    seed: Seed = 0,
+    params: Params = None,
+) -> Result:
+    """Find a maximum flow from S to T."""
+    more = _params(params, "solver", "divided-flow" if epsilon else solver)
+    flow = cutlab.max_flow(graph, s, t, str(solver), **{"epsilon": epsilon, "seed": seed} | more)
+    cut = {"cut_value": graph.cut_value(flow.side), **_side(graph, flow.side, smaller=False)}
+    return {"value": flow.value, **cut, **_write_edges(graph, out, flow=flow.flow)}
+
+
+def sparsest_cut(
+    graph: Any,
+    solver: Solver = None,
+    epsilon: Epsilon = None,
+    via: Via = None,
+    certify: Annotated[bool, Option(help="Measure a sample's error, to get a bound.")] = False,
+    seed: Seed = 0,
+    params: Params = None,
+) -> Result:
+    """Find a sparse cut, with a lower bound on the sparsest."""
+    how: Any = {"epsilon": epsilon, "via": _sample(graph, via), "certify": certify, "seed": seed}
+    cut = cutlab.sparsest_cut(graph, solver, **_params(params, "solver", solver) | how)
+    found = {"value": cut.value, "lower_bound": cut.lower_bound}
+    return {**found, "cut_value": graph.cut_value(cut.side), **_side(graph, cut.side)}
+
+
+def bisect(
+    graph: Any,
+    balance: Annotated[float, Option(help="The least share of vertices on each side.")] = 0.45,
+    solver: Solver = "bisection",
+    epsilon: Epsilon = None,
+    via: Via = None,
+    seed: Seed = 0,
+) -> Result:
+    """Find a light cut with balanced sides."""
+    sample = _sample(graph, via)
+    cut = cutlab.bisect(graph, balance, solver=str(solver), epsilon=epsilon, via=sample, seed=seed)
+    return {"value": cut.value, **_side(graph, cut.side)}
+
+
+def cut_tree(graph: Any, out: Output) -> Result:
+    """Write the Gomory-Hu tree, which holds every pair's minimum cut."""
+    tree = cutlab.cut_tree(graph)
+    cutlab.write_graph(tree, out)
+    return {"n": tree.n, "m": tree.m, "out": str(out)}
+
+
+def _sample(graph: Any, path: Path | None) -> Any:
+    from .._convert import align
+
+    if path is None:
+        return None
+    sample = cutlab.read_graph(path)
+    try:
+        return align(graph, sample)
+    except CutlabError as error:
+        raise CutlabError(f"{path}: {error}") from None
+
+
+def _side(graph: Any, side: Any, smaller: bool = True) -> Result:
+    side = ~side if smaller and 2 * side.sum() > graph.n else side
+    return {"side_size": int(side.sum()), "side": graph.labels[side].tolist()}
+
+
+def _params(given: list[str] | None, kind: str, name: str | None) -> Result:
+    from .._params import parameters
+    from .._registry import installed
+
+    if given and name is None:
+        raise CutlabError(f"--set needs --{kind}, to say whose parameter it is.")
+    pairs = [item.partition("=") for item in given or ()]
+    known = parameters(installed().get(kind, name).function) if pairs else {}
+    for key, equals, _ in pairs:
+        if not equals or key not in known:
+            raise CutlabError(f"--set takes KEY=VALUE, and not {key!r}. {suggest(key, known)}")
+    return {key: known[key].validate(value) for key, _, value in pairs}
+
+
+def _write_edges(graph: Any, out: Path | None, **columns: Any) -> Result:
+    from .._atomic import atomic
+    from .._files import binary, choose_format, edgelist
+    from .._registry import installed
+
+    if out is None:
+        return {}
+    writers = {"edgelist": edgelist.write_table, "parquet": binary.write_parquet}
+    if (name := choose_format(out, None, installed(), writing=True)) not in writers:
+        raise CutlabError(f"{out}: a table is written as .csv, .tsv, .txt or .parquet.")
+    with atomic(out) as temporary:
+        writers[name](graph, temporary, columns)  # type: ignore[operator]
+    return {"out": str(out)}

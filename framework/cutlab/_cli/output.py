@@ -1,0 +1,55 @@
+"""Results on standard output, as text or as JSON."""
+
+import json
+import math
+import sys
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+import typer
+
+from .._text import printable
+
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+_MOST_LABELS = 12
+
+
+def show(result: dict[str, Any], as_json: bool) -> None:
+    if as_json:
+        return show_json(result)
+    width = max(map(len, result))
+    for key, value in result.items():
+        print(printable(f"{key.replace('_', ' '):{width}}  {text(value)}"))
+
+
+def show_json(result: Any) -> None:
+    print(json.dumps(_strict(result), allow_nan=False, default=str))
+
+
+def _strict(value: Any) -> Any:
+    """JSON has no infinity or NaN: they become the text "inf" and null."""
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    return [_strict(item) for item in value] if isinstance(value, list) else value
+
+
+def text(value: Any) -> str:
+    if isinstance(value, list):
+        more = f", ... ({len(value):,} in all; --json lists them)" * (len(value) > _MOST_LABELS)
+        return ", ".join(map(str, value[:_MOST_LABELS])) + more
+    return f"{value:.10g}" if isinstance(value, float) else "-" if value is None else str(value)
+
+
+def show_table(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    columns = (Column(name, overflow="fold") for name in header)
+    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for row in rows:
+        table.add_row(*(printable(str(cell)) for cell in row))
+    width = None if sys.stdout.isatty() else 200
+    Console(markup=False, highlight=False, emoji=False, width=width).print(table)

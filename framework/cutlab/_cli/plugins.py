@@ -1,0 +1,115 @@
+"""Commands for plugin authors."""
+
+import json
+import keyword
+import re
+import shlex
+import sys
+from importlib import resources
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from .._errors import CutlabError
+from .._text import printable
+from .output import Json, show_json
+
+Files = Annotated[list[Path] | None, Option("--file", help="Also load this single-file plugin.")]
+_TEMPLATES = {
+    "pyproject.toml": "pyproject.txt",
+    "README.md": "readme.txt",
+    "src/MODULE/__init__.py": "plugin.txt",
+    "tests/test_MODULE.py": "test.txt",
+    "example.yaml": "example.txt",
+}
+
+
+def register(app: typer.Typer) -> None:
+    for command in (plugins, new_plugin, schema):
+        app.command()(command)
+
+
+def _registry(files: list[Path] | None) -> Any:
+    from .._registry import Registry
+
+    return Registry(file.absolute() for file in files or ())
+
+
+def plugins(files: Files = None, as_json: Json = False) -> None:
+    """List the installed plugins and their parameters."""
+    from .._files import BUILT_IN
+    from .._hooks import KINDS
+
+    registry = _registry(files)
+    listing = {f"{kind}s": [_describe(*offer) for offer in registry.offers(kind)] for kind in KINDS}
+    listing["formats"][:0] = [
+        {"name": name, "summary": extensions, "parameters": [], "source": "cutlab", "missing": []}
+        for name, (_, extensions) in BUILT_IN.items()
+    ]
+    if as_json:
+        return show_json({**listing, "broken": registry.broken, "clashes": registry.clashes()})
+    lines = []
+    for kind, entries in listing.items():
+        lines.append(f"\n{kind}")
+        for entry in entries:
+            tags = [entry.get("problem"), *(f"needs {module}" for module in entry["missing"])]
+            tags += [] if entry["source"] in ("cutlab", "cutlab_plugins") else [entry["source"]]
+            tagged = "".join(f" [{tag}]" for tag in tags if tag)
+            lines.append(f"  {entry['name']:24} {entry['summary']}{tagged}")
+            given = [
+                p["name"] + ("" if p["required"] else f"={p['default']}")
+                for p in entry["parameters"]
+            ]
+            lines += [f"  {'':24}   {', '.join(given)}"] * bool(given)
+    lines += [f"\nfailed to load: {source}: {cause}" for source, cause in registry.broken.items()]
+    lines += [f"\nname clash: {message}" for message in registry.clashes()]
+    print(printable("\n".join(lines).lstrip()))
+
+
+def _describe(plugin: Any, source: str) -> dict[str, Any]:
+    from .._params import missing, parameters, summary
+
+    declared = {k: v for k, v in vars(plugin).items() if isinstance(v, bool | int | float | str)}
+    listed = [
+        {"name": p.name, "required": p.required, "default": None if p.required else p.default}
+        for p in parameters(plugin.function).values()
+    ]
+    found = {"summary": summary(plugin), "parameters": listed, "missing": missing(plugin)}
+    return declared | found | {"source": source}
+
+
+def schema(files: Files = None, as_json: Json = True) -> None:
+    """Print a JSON Schema for specs, for an editor to check them with."""
+    from .._run.schema import spec_schema
+
+    print(json.dumps(spec_schema(_registry(files)), indent=2))
+
+
+def new_plugin(name: Annotated[str, Argument(help="The package's name and its folder.")]) -> None:
+    """Write a small plugin package that installs and passes its tests."""
+    folder = Path(name)
+    module = folder.name.lower().replace("-", "_")
+    taken = (*sys.stdlib_module_names, "cutlab", "cutlab_plugins", "numpy", "scipy", "tests")
+    if not re.fullmatch(r"[a-z]([a-z0-9_]*[a-z0-9])?", module) or keyword.iskeyword(module):
+        raise CutlabError(f"{name!r} cannot name a package. Use letters, digits and hyphens.")
+    if module in taken or module.replace("_", "-") in _registry(None).names("sampler"):
+        raise CutlabError(f"{name!r} is taken by another module or sampler. Choose another name.")
+    try:
+        folder.mkdir(parents=True)
+        for target, template in _TEMPLATES.items():
+            text = resources.files(__package__).joinpath("templates", template).read_text("utf-8")
+            path = folder / target.replace("MODULE", module)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            text = text.replace("MODULE", module).replace("NAME", module.replace("_", "-"))
+            path.write_text(text, "utf-8")
+    except OSError as error:
+        raise CutlabError(f"{folder}: cannot be made ({error.strerror}). Choose another.") from None
+    steps = [
+        f"cd {shlex.quote(str(folder))}",
+        "pip install -e .",
+        "pytest",
+        "cutlab run example.yaml",
+    ]
+    print(printable("\n  ".join([f"Wrote {folder}. Next:", *steps])))

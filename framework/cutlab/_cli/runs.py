@@ -1,0 +1,101 @@
+"""Commands on specs and their results."""
+
+import json
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from .._text import printable
+from .output import Json, show, show_json, show_table
+
+Spec = Annotated[Path, Argument(metavar="SPEC", help="A YAML spec.")]
+Folder = Annotated[Path, Argument(metavar="DIR", help="The folder that a run wrote.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="Folder for results [results/NAME].")]
+_MOST_ROWS = 16
+
+
+def register(app: typer.Typer) -> None:
+    for command in (run, check, report, compare):
+        app.command()(command)
+
+
+def run(
+    spec: Spec,
+    out: Out = None,
+    jobs: Annotated[int | None, Option(min=1, help="Trials at a time [one a core].")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="A Dask scheduler, or 'local'.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Run what is not yet done of a spec."""
+    from .._report.page import write_report
+    from .._report.summary import headline, overview, summarize, tally
+    from .._run.runner import run_spec
+    from .._terminal import say
+
+    try:
+        results, folder = run_spec(spec, out, jobs, scheduler)
+    except KeyboardInterrupt:
+        say("Stopped. Finished trials are kept, and the same command does the rest.")
+        raise typer.Exit(130) from None
+    table, page = results.table, write_report(results, folder)
+    if as_json:
+        show_json({
+            "trials": len(table), "status": table["status"].value_counts().to_dict(),
+            "results": str(folder / "results.parquet"), "report": str(page),
+            "summary": json.loads(summarize(table).to_json(orient="records", double_precision=15)),
+        })  # fmt: skip
+    else:
+        for title, note, view in overview(table):
+            print(f"{title}. {note}")
+            show_table(view.columns, view.head(_MOST_ROWS).itertuples(index=False))
+            print(f"... and {len(view) - _MOST_ROWS:,} more\n" * (len(view) > _MOST_ROWS))
+        print(printable(f"{headline(table)}\n\n{tally(table)}"))
+        print(printable(f"Table:  {folder / 'results.parquet'}\nReport: {page}"))
+    raise typer.Exit(0 if table["status"].isin(["ok", "skipped"]).all() else 1)
+
+
+def check(spec: Spec, out: Out = None, as_json: Json = False) -> None:
+    """Validate a spec, and count its trials and those already done."""
+    from .._run.runner import check_spec
+
+    found = check_spec(spec, out)
+    if as_json:
+        return show_json(found)
+    counts = (
+        f"{found['trials']} trials, {found['done']} already done in {shlex.quote(found['out'])}"
+    )
+    print(printable(f"{spec} is valid: {counts}."))
+
+
+def report(folder: Folder, as_json: Json = False) -> None:
+    """Write DIR/report.html, one page that works offline."""
+    from .._report.page import write_report
+    from .._run.store import open_results
+
+    page = write_report(open_results(folder), folder.parent if folder.is_file() else folder)
+    show({"report": str(page)}, as_json)
+
+
+def compare(before: Folder, after: Folder, as_json: Json = False) -> None:
+    """Show what changed between two runs beyond seed noise."""
+    from .._report import compare as comparison
+    from .._run.store import load_results
+
+    found = comparison.compare(load_results(before), load_results(after))
+    if as_json:
+        return show_json(found)
+    if changes := found["changes"]:
+        rows = ([f"{x:.5g}" if isinstance(x, float) else x for x in c.values()] for c in changes)
+        show_table(changes[0], rows)
+    verdict = f"{len(changes):,} change(s)" if changes else "No change"
+    print(
+        f"{verdict} beyond seed noise in the {found['compared']:,} setting(s) that both runs have."
+    )
+    for folder, key in ((before, "only_before"), (after, "only_after")):
+        for setting in found[key]:
+            print(printable(f"Only in {folder}: {setting}"))

@@ -1,0 +1,1 @@
+"""From a results table to summaries, figures, a page, and comparisons."""

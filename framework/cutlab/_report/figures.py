@@ -1,0 +1,169 @@
+"""The report's figures. Each takes a results table or folder and returns a plotly figure."""
+
+import html
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from pandas import DataFrame
+from plotly.subplots import make_subplots
+
+from .._errors import CutlabError
+from .._run.store import open_results
+from .summary import PARTS, aggregate, as_table, describe, labelled
+
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
+_MARKS = ("circle", "square", "diamond", "triangle-up", "x")
+_DASHES = ("solid", "dash", "dot", "dashdot")
+_MOST_PANELS, _MOST_BARS = 8, 20
+
+
+def error_figure(results: Any) -> go.Figure:
+    """The worst cut found against the share of edges kept. Whiskers span the seeds."""
+    table = labelled(as_table(results))
+    summary = aggregate(table, ["graph", "method", "estimator", "sampler"])
+    summary = summary.dropna(subset="cut_error_found")
+    panels = _Panels(summary["graph"], "share of edges kept", "worst cut error found")
+    several = summary["estimator"].nunique() > 1
+    for (graph, method, estimator), rows in summary.groupby(
+        ["graph", "method", "estimator"], sort=False
+    ):
+        rows = rows.sort_values("kept")
+        mean = rows["cut_error_found"]
+        spread = {
+            "array": rows["cut_error_found_max"] - mean,
+            "arrayminus": mean - rows["cut_error_found_min"],
+        }
+        panels.add(
+            graph, method, estimator if several else "", x=rows["kept"], y=mean, mode="lines+markers",
+            error_y={**spread, "thickness": 1},
+        )  # fmt: skip
+    panels.figure.update_xaxes(tickformat=".0%", rangemode="tozero")
+    return panels.figure.update_yaxes(tickformat=".0%", rangemode="tozero")
+
+
+def estimate_figure(folder: Any) -> go.Figure:
+    """Estimates against true strengths on up to 200 edges, for a run that included `exact`."""
+    if isinstance(folder, DataFrame):
+        raise CutlabError("A table does not hold single edges' estimates. Pass the results folder.")
+    return probe_figure(open_results(folder).info["probes"])
+
+
+def probe_figure(probes: list[dict[str, Any]]) -> go.Figure:
+    truth = {probe["on"]: probe["values"] for probe in probes if probe["estimator"] == "exact"}
+    others = [p for p in probes if truth.get(p["on"]) and p["estimator"] != "exact"]
+    table = DataFrame(others or {"graph": [], "estimator": []})
+    graphs, names = describe(table, "graph"), describe(table, "estimator")
+    panels = _Panels(graphs, "true strength", "estimate")
+    for probe, graph, name in zip(others, graphs, names, strict=True):
+        true = truth[probe["on"]]
+        panels.add(graph, name, "", x=true, y=probe["values"], mode="markers", opacity=0.7)
+    for on, graph in dict(zip((p["on"] for p in others), graphs, strict=True)).items():
+        ends = [min(truth[on]) / 1.5, max(truth[on]) * 1.5]
+        panels.add(graph, "estimate = strength", "", x=ends, y=ends, mode="lines",
+                   line={"color": "#999", "dash": "dot", "width": 1})  # fmt: skip
+    return panels.figure.update_xaxes(type="log", dtick="D2").update_yaxes(type="log", dtick="D2")
+
+
+def time_figure(results: Any) -> go.Figure:
+    """Median seconds in each stage for one query, beside the time without sampling."""
+    summary, names, figure = _bars(results, "estimate_seconds", "seconds")
+    for stage, colour in zip(("estimate", "sample", "solve"), _COLOURS, strict=False):
+        if (seconds := summary[f"{stage}_seconds"]).notna().any():
+            figure.add_bar(x=seconds, name=stage, marker_color=colour, **names)
+    if summary["exact_seconds"].notna().any():
+        figure.add_scatter(
+            x=summary["exact_seconds"], y=names["y"], name="without sampling", mode="markers",
+            marker={"symbol": "diamond", "color": "#222", "size": 9}, cliponaxis=False,
+        )  # fmt: skip
+    return figure.update_xaxes(rangemode="tozero")
+
+
+def speedup_figure(results: Any) -> go.Figure:
+    """End-to-end speed-up as the number of queries grows. It breaks even where it crosses 1."""
+    summary = aggregate(labelled(as_table(results)), ["graph", "solver", "sampler"])
+    summary = summary.dropna(subset="speedup")
+    panels = _Panels(summary["graph"], "queries on one sample", "end-to-end speed-up")
+    finite = summary["break_even_queries"].replace(math.inf, 1)
+    queries = np.unique(np.geomspace(1, max([1000, *(10 * finite)]), 40).round())
+    for row in summary.itertuples():
+        spent = row.estimate_seconds + row.sample_seconds + queries * row.solve_seconds
+        panels.add(
+            row.graph,
+            row.solver,
+            row.sampler,
+            x=queries,
+            y=queries * row.exact_seconds / spent,
+            mode="lines",
+        )
+    panels.figure.add_hline(1, line={"color": "#222", "width": 1})
+    return panels.figure.update_xaxes(type="log", dtick=1).update_yaxes(type="log", dtick=1)
+
+
+def _bars(results: Any, needed: str, unit: str) -> tuple[DataFrame, dict[str, Any], go.Figure]:
+    """Names stand above the bars and not beside them, which leaves room on a phone."""
+    table = labelled(as_table(results))
+    for keys in (PARTS, ["graph", "solver", "sampler"], ["graph", "solver"]):
+        summary = aggregate(table, keys).dropna(subset=needed)
+        if len(summary) <= _MOST_BARS or not table["solver"].any():
+            break
+    hidden, summary = len(summary) - _MOST_BARS, summary.head(_MOST_BARS)
+    varying = [key for key in keys if summary[key].nunique() > 1] or keys[:1]
+    figure = _styled(go.Figure(), 130 + 44 * len(summary), hidden, "settings")
+    for i, parts in enumerate(summary[varying].itertuples(index=False)):
+        figure.add_annotation(
+            text=html.escape(" · ".join(filter(None, parts)), quote=False), x=0, xref="paper", y=i,
+            yshift=17, xanchor="left", showarrow=False, font_size=11,
+        )  # fmt: skip
+    figure.update_layout(barmode="stack", xaxis_title=unit, legend_traceorder="normal")
+    figure.update_yaxes(visible=False, range=[len(summary) - 0.5, -0.8])
+    return summary, {"y": list(range(len(summary))), "orientation": "h", "width": 0.35}, figure
+
+
+def _styled(figure: go.Figure, height: int, hidden: int, what: str) -> go.Figure:
+    title = (
+        {"text": f"{hidden:,} more {what} are not drawn", "font_size": 12} if hidden > 0 else None
+    )
+    return figure.update_layout(
+        template="plotly_white", height=height, title=title, showlegend=True,
+        margin={"l": 10, "r": 10, "t": 50 if title else 30, "b": 10}, font_size=12,
+        legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "font_size": 11},
+    )  # fmt: skip
+
+
+class _Panels:
+    """A panel for each graph. A series has one colour and one mark in all of them."""
+
+    def __init__(self, graphs: Iterable[str], x: str, y: str) -> None:
+        graphs = list(dict.fromkeys(graphs))
+        self.rows = {graph: i + 1 for i, graph in enumerate(graphs[:_MOST_PANELS])}
+        rows, titles = max(len(self.rows), 1), [html.escape(g, quote=False) for g in self.rows]
+        figure = make_subplots(rows, subplot_titles=titles, vertical_spacing=0.3 / rows)
+        self.figure = _styled(figure, 100 + 330 * rows, len(graphs) - _MOST_PANELS, "graphs")
+        self.figure.update_xaxes(title=x).update_yaxes(title=y).update_annotations(font_size=13)
+        self.seen: tuple[list[str], ...] = [], [], []
+
+    def add(self, graph: str, colour_by: str, mark_by: str, **trace: Any) -> None:
+        if graph not in self.rows:
+            return
+        name = html.escape(" · ".join(filter(None, (colour_by, mark_by))), quote=False)
+        first = name not in self.seen[2]
+        for seen, key in zip(self.seen, (colour_by, mark_by, name), strict=True):
+            seen += [key] * (key not in seen)
+        colour = _COLOURS[self.seen[0].index(colour_by) % len(_COLOURS)]
+        variant = self.seen[1].index(mark_by)
+        dash = _DASHES[variant % len(_DASHES)]
+        style = {
+            "line": {"color": colour, "dash": dash},
+            "marker": {"color": colour, "size": 8, "symbol": _MARKS[variant % len(_MARKS)]},
+        }
+        self.figure.add_scatter(
+            row=self.rows[graph],
+            col=1,
+            name=name,
+            legendgroup=name,
+            showlegend=first,
+            **style | trace,
+        )
