@@ -1,5 +1,6 @@
 """Flows and cuts, on a graph or through a sample of it. Values are always the graph's own."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ._params import bind, parameters, validate
 from ._registry import installed
 from ._sparsify import sparsify
 
-_LP_EDGES, _FLOW_WORK = 600, 1e9
+_LP_VERTICES, _LP_EDGES, _FLOW_WORK = 80, 1000, 1e9
 
 
 def max_flow(
@@ -103,10 +104,12 @@ def sparsest_cut(
     """
     graph = as_graph(g)
     sample = _sample(graph, epsilon, via, seed)
-    if solver is None:
-        large = "concurrent-flow" if sample.n * sample.m <= _FLOW_WORK else "spectral-sweep"
-        solver = "sparsest-cut-lp" if sample.m <= _LP_EDGES and sample.n <= 80 else large
-    found = _cut("sparsest-cut", solver, sample, params, seed)
+    found = None
+    if solver is None and sample.m <= _LP_EDGES and sample.n <= _LP_VERTICES:
+        with suppress(Skip):
+            found = _cut("sparsest-cut", "sparsest-cut-lp", sample, params, seed)
+    by_size = "concurrent-flow" if sample.n * sample.m <= _FLOW_WORK else "spectral-sweep"
+    found = found or _cut("sparsest-cut", solver or by_size, sample, params, seed)
     if sample is graph:
         return found
     value, bound = objective("sparsest-cut", graph, found.side), None

@@ -137,8 +137,12 @@ class SamplerSuite(_OnGraphs):
                 _require((position >= 0).all(), "It is biased: it adds an edge.")
                 row[position] += part.w / graph.w[position]
         by_weight = (ratio[:, graph.w == w].mean(axis=1) for w in (1, 2, 3))
-        ratio = np.column_stack([ratio, ratio.mean(axis=1), *by_weight])
-        error, noise = np.abs(ratio.mean(axis=0) - 1), ratio.std(axis=0) / np.sqrt(self.draws)
+        pooled = np.column_stack([ratio.mean(axis=1), *by_weight])
+        # A rarely kept edge shows too little spread of its own; its largest weight bounds it.
+        largest = np.where(ratio.any(axis=0), ratio.max(axis=0), ratio.max())
+        variance = np.append(np.maximum(largest - 1, 0), pooled.var(axis=0))
+        error = np.abs(np.append(ratio.mean(axis=0), pooled.mean(axis=0)) - 1)
+        noise = np.sqrt(variance / self.draws)
         _require((error <= 5.5 * noise + 1e-9).all(), f"It is biased, by up to {error.max():.1%}.")
 
     def test_theorem(self) -> None:

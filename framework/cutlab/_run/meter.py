@@ -19,6 +19,7 @@ class Meter(event.Listener):
         self._report, self._lock, self._process = report, threading.Lock(), psutil.Process()
         self._depth, self._paused_for, self._since, self._met = 0, 0.0, 0.0, set[Any]()
         self.seconds, self._baseline, self._held, self._peak = 0.0, 0, 0, 0
+        self._resettable = False
         event.register("numba:compiler_lock", self)  # held for compiling and for loading a cache
 
     def begin(self) -> None:
@@ -72,7 +73,6 @@ class Meter(event.Listener):
                 self._paused_for += time.perf_counter() - self._since
 
     def _resume(self) -> None:
-        self._resettable = False
         with suppress(OSError):
             Path("/proc/self/clear_refs").write_text("5")  # resets the high-water mark
             self._resettable = True

@@ -37,6 +37,8 @@ def igraph_max_flow(graph: Graph, s: int, t: int) -> Flow:
     """igraph's push-relabel."""
     import igraph
 
+    if not whole(graph) and graph.w.max() > 1e9 * graph.w.min():
+        raise Skip("igraph loses light flows beside weights 1e9 times heavier. Use push-relabel.")
     peer = igraph.Graph(graph.n, np.column_stack([graph.u, graph.v]))
     found = peer.maxflow(s, t, graph.w.tolist())
     membership = np.array(found.membership)
@@ -55,7 +57,8 @@ def networkit_max_flow(graph: Graph, s: int, t: int) -> Flow:
     side = np.zeros(graph.n, bool)
     side[solver.getSourceSet()] = True
     pairs = zip(graph.u.tolist(), graph.v.tolist(), strict=True)
-    return Flow(solver.getMaxFlow(), np.array([solver.getFlow(u, v) for u, v in pairs]), side)
+    backward = np.array([solver.getFlow(u, v) for u, v in pairs])  # signed from high to low
+    return Flow(solver.getMaxFlow(), -backward, side)
 
 
 def _with_cut(graph: Graph, s: int, value: float, flow: object) -> Flow:

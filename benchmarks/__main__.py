@@ -1,0 +1,47 @@
+"""Run the benchmarks and put their tables into docs/benchmarks.md."""
+
+import argparse
+import warnings
+
+import cutlab
+from cutlab._run.provenance import machine
+
+from . import applications, cuts, flows, quality, scale, strengths
+from .tables import ROOT, publish
+
+SECTIONS = {
+    "strengths": strengths.usual,
+    "awkward": strengths.awkward,
+    "flows": flows.flows,
+    "global-min-cut": cuts.global_min_cut,
+    "cut-tree": cuts.cut_tree,
+    "sparsest-cut": cuts.sparsest_cut,
+    "bisection": cuts.bisection,
+    "payoff": applications.payoff,
+    "quality": quality.error_by_size,
+    "measuring": quality.measuring,
+    "scale": scale.scale,
+    "huge": scale.huge,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    parser.add_argument(
+        "sections", nargs="*", help=f"some of {', '.join(SECTIONS)}; by default all but huge"
+    )
+    chosen = parser.parse_args().sections or [name for name in SECTIONS if name != "huge"]
+    if unknown := set(chosen) - set(SECTIONS):
+        parser.error(f"there is no section {min(unknown)}")
+    warnings.simplefilter("ignore", cutlab.Notice)
+    page = ROOT / "docs" / "benchmarks.md"
+    for name in chosen:
+        rows = []
+        for row in SECTIONS[name]():
+            print(name, *(f"{key}: {value}" for key, value in row.items()), sep=" | ", flush=True)
+            rows.append(row)
+        publish(page, name, rows)
+    publish(page, "machine", [{"machine": machine()}])
+
+
+main()

@@ -1,0 +1,110 @@
+"""Large inputs, small inputs and the runner's overhead."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas
+
+import cutlab
+from cutlab._run.meter import Meter
+
+from .common import FAMILIES, Row, fresh, real, timed
+from .tables import against, cell
+
+TENFOLD = {
+    "planted": {"n": 6325},
+    "geometric": {"n": 200_000},
+    "grid 2-D": {"side": 2237},
+    "preferential": {"n": 10**6},
+}
+METER = Meter(lambda *_: None)
+sparsify = partial(cutlab.sparsify, keep=0.1)
+
+
+def _row(what: str, value: float, target: float) -> Row:
+    return {"measure": what, "measured": against(value, target), "target": f"≤ {cell(target)}"}
+
+
+def _peak_per_edge(graph: cutlab.Graph) -> float:
+    """Counting the graph's own 16 bytes an edge."""
+    graph = fresh(graph)
+    METER.begin()
+    sparsify(graph)
+    return 16 + METER.peak_bytes() / graph.m
+
+
+def scale() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as name:
+        yield from _reading(Path(name))
+        yield from _starting(Path(name))
+    for family, larger in TENFOLD.items():
+        generator, params = FAMILIES[family]
+        small, large = (cutlab.generate(generator, **params | more) for more in ({}, larger))
+        growth = timed(sparsify, large, runs=3)[0] / timed(sparsify, small)[0]
+        yield _row(f"`sparsify`, {family}: time at ten times the edges ÷ time", growth, 14)
+        peak = max(_peak_per_edge(large), _peak_per_edge(real(large)))
+        yield _row(
+            f"`sparsify`, {family}, {large.m / 1e6:.0f}M edges: peak bytes an edge", peak, 100
+        )
+
+
+def _reading(folder: Path) -> Iterator[Row]:
+    rng, path = np.random.default_rng(0), folder / "edges.csv"
+    graph = cutlab.generate("gnp", n=200_000, p=0.0005)
+    table = graph.to_pandas()
+    forms = {
+        "sorted": table[["source", "target"]],
+        "shuffled": table[["source", "target"]].sample(frac=1, random_state=0),
+        "shuffled, real weights": table.assign(weight=rng.random(graph.m).round(6) + 1).sample(
+            frac=1, random_state=0
+        ),
+    }
+    for form, rows in forms.items():
+        rows.to_csv(path, index=False)
+        ours, read = timed(partial(cutlab.read_graph, path), runs=3)
+        if not (np.array_equal(read.u, graph.u) and np.array_equal(read.v, graph.v)):
+            raise SystemExit("The edge list came back changed.")
+        theirs = timed(partial(pandas.read_csv, path), runs=3)[0]
+        yield _row(f"reading 10M lines, {form} ÷ `pandas.read_csv`", ours / theirs, 1.5)
+
+
+def _starting(folder: Path) -> Iterator[Row]:
+    def seconds(*arguments: object) -> float:
+        command = [str(Path(sys.executable).with_name("cutlab")), *map(str, arguments)]
+        return timed(partial(subprocess.run, command, capture_output=True, check=True))[0]
+
+    cutlab.write_graph(
+        cutlab.generate("planted", n=200, weights="uniform"), small := folder / "small.csv"
+    )
+    yield _row("`cutlab --help`, seconds", seconds("--help"), 0.3)
+    yield _row(
+        "`cutlab sparsify` on a small file, seconds",
+        seconds("sparsify", small, folder / "out.csv", "--keep", 0.2),
+        2,
+    )
+    (spec := folder / "spec.yaml").write_text(
+        "graphs: [{generator: complete, n: 12}]\nsamplers: [{name: compression, keep: 0.5}]\n"
+        "solvers: [push-relabel]\nseeds: 2000"
+    )
+    runs = (timed(partial(cutlab.run, spec, folder / name), runs=1)[0] for name in "ab")
+    yield _row("a run of 2,000 tiny trials, ms a trial, all included", min(runs) / 2, 10)
+
+
+def huge() -> Iterator[Row]:
+    sparsify(cutlab.generate("planted", n=200))
+    graph = cutlab.generate("planted", n=21_100, p_in=0.8, p_out=0.1)
+    METER.begin()
+    seconds, sample = timed(partial(sparsify, graph), runs=1)
+    peak = 16 * graph.m + METER.peak_bytes()
+    yield {
+        "edges": graph.m,
+        "kept": sample.m,
+        "seconds": seconds,
+        "peak GiB": peak / 2**30,
+        "bytes an edge": peak / graph.m,
+    }

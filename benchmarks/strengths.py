@@ -1,0 +1,69 @@
+"""Strengths and sparsifying, in passes."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+import cutlab
+from cutlab import Graph
+
+from .common import FAMILIES, SOCIAL, Row, graphs, one_pass, real, timed
+from .tables import against, cell
+
+
+def usual() -> Iterator[Row]:
+    for name, graph in graphs(*SOCIAL, *FAMILIES):
+        unit, large = one_pass(graph), graph.m > 800_000
+        limit = {"planted": 40}.get(name, np.inf if large else 20)
+        for weights, weighted in (("unit", graph), ("real", real(graph))):
+            row, passes = _row(weighted, unit, 10 if large else np.inf)
+            row["exact"], limit = against(passes, limit), 4 * passes
+            seconds = timed(partial(cutlab.sparsify, keep=0.1), weighted)[0]
+            row["sparsify"] = against(seconds / unit, 15 if large else np.inf)
+            yield {"graph": name, "weights": weights, **row}
+
+
+def awkward() -> Iterator[Row]:
+    rng = np.random.default_rng(0)
+    for size in (250_000, 1_000_000):
+        ends = np.arange(size), np.arange(1, size + 1)
+        cliques = round((6 * size) ** (1 / 3))
+        dense = {"n": round((size / 0.225) ** 0.5), "p_in": 0.8, "p_out": 0.1}
+        wide = {"weights": "log-uniform", "decades": 300}
+        shapes = {
+            "path, distinct weights": Graph.from_edges(*ends, 1 + rng.random(size)),
+            "star, distinct weights": Graph.from_edges(0 * ends[0], ends[1], 1 + rng.random(size)),
+            "cycle, distinct weights": Graph.from_edges(
+                ends[0], ends[1] % size, 1 + rng.random(size)
+            ),
+            "growing cliques": cutlab.generate("clique-chain", cliques=cliques, size=3, growth=1),
+            "planted, 1e-150 to 1e150": cutlab.generate("planted", **dense, **wide),
+            "grid 2-D, 1e-150 to 1e150": cutlab.generate(
+                "grid", side=round((size / 2) ** 0.5), **wide
+            ),
+        }
+        for name, graph in shapes.items():
+            row = _row(graph, unit := one_pass(graph), np.inf)[0]
+            others = {
+                "sparsify": partial(cutlab.sparsify, keep=0.5),
+                "max_flow": partial(cutlab.max_flow, s=1, t=graph.n // 2),
+                "global_min_cut": cutlab.global_min_cut,
+            }
+            yield {
+                "graph": name,
+                **row,
+                **{k: timed(f, graph, 3)[0] / unit for k, f in others.items()},
+            }
+
+
+def _row(graph: Graph, unit: float, limit: float) -> tuple[Row, float]:
+    exact_seconds, true = timed(cutlab.strengths, graph)
+    row: Row = {"edges": graph.m, "pass, ms": 1000 * unit, "exact": exact_seconds / unit}
+    for name in ("certificate", "partition", "window"):
+        seconds, k = timed(partial(cutlab.strengths, estimator=name), graph)
+        if (k > true * (1 + 1e-9)).any():
+            raise SystemExit(f"{name} exceeds a true strength.")
+        cost = float((graph.w / k).sum() / (graph.n - 1))
+        row[name] = f"{against(seconds / unit, limit)} ({cell(round(cost, 1))})"
+    return row, exact_seconds / unit

@@ -1,0 +1,95 @@
+import ast
+import os
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from support import ROOT
+
+import cutlab
+
+HEAVY = {"numba", "llvmlite", "pandas", "pyarrow", "plotly", "scipy", "networkx", "numpy"}
+
+
+def imports(folder):
+    for path in (ROOT / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from ((alias.name, None) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                yield from ((node.module, alias.name) for alias in node.names)
+            elif isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "cutlab":
+                yield "cutlab", node.attr
+
+
+def test_the_framework_never_imports_the_plugins():
+    assert not [name for name, _ in imports("framework") if name.startswith("cutlab_plugins")]
+
+
+def test_the_plugins_use_only_what_is_exported():
+    used = {pair for pair in imports("plugins") if pair[0].partition(".")[0] == "cutlab"}
+    assert used <= {("cutlab", name) for name in (None, *cutlab.__all__)}
+    for path in (ROOT / "plugins").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Attribute) and node.attr.startswith("_"):
+                assert getattr(node.value, "id", "") == "self", (path, node.attr)
+
+
+def test_every_export_exists_and_is_documented():
+    manual = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
+    for name in cutlab.__all__:
+        assert getattr(cutlab, name) is not None
+        assert name in manual
+
+
+@pytest.mark.parametrize("command", [["-c", "import cutlab"], ["-m", "cutlab", "--help"]])
+def test_starting_loads_nothing_heavy(command):
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", *command], capture_output=True, text=True
+    )
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "cutlab" in loaded
+    assert not loaded & HEAVY
+
+
+def test_the_wheel_holds_both_packages_and_their_data(tmp_path):
+    build = [sys.executable, "-m", "pip", "wheel", "-qq", "--no-deps", "-w", tmp_path, ROOT]
+    subprocess.run(build, check=True)
+    names = zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist()
+    assert {
+        "cutlab/py.typed",
+        "cutlab/_cli/templates/plugin.txt",
+        "cutlab_plugins/__init__.py",
+    } <= set(names)
+
+
+KERNELS = """
+    import cutlab
+    from inner import inner
+
+    @cutlab.kernel
+    def outer():
+        return inner()
+"""
+
+
+def test_the_kernel_cache_works_read_only_and_sees_imported_edits(write, tmp_path):
+    write("outer.py", KERNELS)
+    blocked = write("__pycache__", "a file, so that no cache can go here or below")
+    env = {
+        **os.environ,
+        "HOME": str(blocked),
+        "XDG_CACHE_HOME": str(blocked),
+        "TMPDIR": str(tmp_path),
+    }
+    env.pop("NUMBA_CACHE_DIR", None)
+    probe = "from outer import outer; print(outer(), len(outer.stats.cache_hits), outer.targetoptions['nogil'])"
+
+    def call():
+        command = [sys.executable, "-c", probe]
+        return subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True).stdout
+
+    for value in (1, 2):
+        write("inner.py", f"import cutlab\n@cutlab.kernel\ndef inner(): return {value}")
+        assert [call(), call()] == [f"{value} 0 True\n", f"{value} 1 True\n"]

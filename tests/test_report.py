@@ -1,0 +1,93 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+from support import cli
+
+import cutlab
+from cutlab._report.compare import compare
+
+NAME = "<script>window.hacked=1</script><img src=x onerror=window.hacked=1>"
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    spec = {
+        "name": "<b>bold",
+        "graphs": [
+            {"generator": "planted", "n": 80, "p_in": 0.9, "weights": "uniform", "name": NAME}
+        ],
+        "estimators": ["exact", "window"],
+        "samplers": [{"name": name, "keep": [0.3, 0.6]} for name in ("compression", "balanced")],
+        "solvers": [{"name": "push-relabel", "pairs": 3}, "goldberg-rao"],
+        "metrics": ["cut-error"],
+        "seeds": 4,
+    }
+    (folder / "spec.yaml").write_text(json.dumps(spec))
+    done = cli("run", folder / "spec.yaml", "--out", folder / "out")
+    assert done.stdout.strip().endswith("report.html"), done.stderr
+    return folder / "out"
+
+
+def test_summarize(out):
+    table = cutlab.load_results(out)
+    summary = cutlab.summarize(table).query("solver == 'push-relabel'")
+    rows = table[table.solver == "push-relabel"][:12]
+    assert (len(summary), set(summary.trials), set(summary.queries)) == (8, {12}, {3})
+    first = summary.iloc[0]
+    assert first.cut_error_found == pytest.approx(rows.cut_error_found.mean())
+    spent = (
+        rows.estimate_seconds.median(),
+        rows.sample_seconds.median(),
+        3 * rows.solve_seconds.median(),
+    )
+    assert first.speedup == pytest.approx(3 * rows.exact_seconds.median() / sum(spent))
+
+
+def test_figures_hold_the_data(out):
+    table = cutlab.load_results(out)
+    first = table.query("estimator == 'exact' and sampler == 'compression' and sampler_keep == 0.3")
+    assert cutlab.error_figure(table).data[0].y[0] == pytest.approx(first.cut_error_found.mean())
+    dots = cutlab.estimate_figure(out).data[0]
+    assert (np.array(dots.y) <= dots.x).all()
+    assert [bar.name for bar in cutlab.time_figure(out).data][:3] == ["estimate", "sample", "solve"]
+    assert len(cutlab.speedup_figure(table).data) == 4
+
+
+def test_compare_tells_change_from_noise(out):
+    table = cutlab.load_results(out)
+    assert "No change" in cli("compare", out, out).stdout
+    assert not compare(table[table.seed < 2], table[table.seed >= 2])["changes"]
+    worse = table.assign(cut_error_bound=table.cut_error_bound + 2 * (table.sampler == "balanced"))
+    found = compare(table, worse[worse.estimator == "exact"])
+    assert [(c["measure"], "balanced" in c["setting"]) for c in found["changes"]] == [
+        ("cut_error_bound", True)
+    ] * 2
+    assert len(found["only_before"]) == 8
+    assert compare(table, table.assign(status="failed"))["changes"][0]["measure"] == "status"
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on PATH")
+@pytest.mark.parametrize("width", [1200, 375])
+def test_the_page_in_a_browser(out, width):
+    from playwright.sync_api import sync_playwright
+
+    (out / "report.html").unlink()
+    assert cli("report", out).returncode == 0
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page, trouble, requests = browser.new_page(viewport={"width": width, "height": 800}), [], []
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto((out / "report.html").as_uri())
+        page.locator(".js-plotly-plot .legend").nth(3).wait_for()
+        assert (trouble, requests) == ([], [page.url])
+        assert page.evaluate("window.hacked") is None
+        assert page.inner_text("h1") == "<b>bold"
+        assert NAME in page.inner_text(".lead")
+        assert NAME in page.locator(".annotation-text").all_text_contents()
+        assert "goldberg-rao needs integer weights" in page.inner_text("main")
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
