@@ -89,7 +89,8 @@ def cases() -> Iterator[tuple[str, str, Graph, int, int]]:
         walled = Graph.from_edges(u, v, np.append(grid.w, np.full(2 * len(face), 1000)))
         yield f"grid {side}^{dimensions}, face to face", "integer", walled, n, n + 1
     for name, graph in graphs("ak-4102.max"):
-        yield name, "integer", graph, 0, 1
+        yield f"{name}, its own s and t", "integer", graph, 0, 1
+        yield f"{name}, 15093 to 293", "integer", graph, 15092, 292
 
 
 def flows() -> Iterator[Row]:

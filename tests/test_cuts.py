@@ -101,6 +101,13 @@ def test_concurrent_flow_is_valid_whenever_it_stops(work):
     assert 0 < cutlab.sparsest_cut(g, "concurrent-flow", work=work, gap=0).lower_bound <= 1 / 36
 
 
+def test_concurrent_flow_spreads_its_load_on_a_dense_graph():
+    cut = cutlab.sparsest_cut(
+        cutlab.generate("planted", n=400, p_in=0.8, p_out=0.1), "concurrent-flow", rounds=1
+    )
+    assert cut.value <= 2 * cut.lower_bound
+
+
 def test_the_spectral_bound_is_the_eigenvalue():
     g = cutlab.generate("grid", side=30)
     exact = 2 - 2 * np.cos(np.pi / 30)

@@ -13,6 +13,7 @@ from ._graph import Graph
 from ._jit import kernel
 
 _DENSE_UP_TO = 256
+_EXPANDER = 0.3  # the least eigenvalue of the normalised Laplacian that counts as one
 _RESIDUAL = 1e-4
 _MARGIN = 10  # times the residual, whose norm is known only through the preconditioner
 _WORK = 2.5e9  # iterations times edges, with a vertex counted as 40 of them
@@ -32,6 +33,7 @@ class Laplacian:
     def __init__(self, graph: Graph) -> None:
         self._graph, self._component = graph, graph.components().astype(np.intp)
         self._size = np.bincount(self._component)
+        self._volume = np.maximum(np.bincount(self._component, graph.degrees()), 5e-324)
 
     def __matmul__(self, x: Array) -> Array:
         arcs, result = self._graph.adjacency(), np.empty(self._graph.n)
@@ -84,7 +86,7 @@ class Laplacian:
         import approx_chol
         import scipy.sparse
 
-        if self._rounding > 1:
+        if not self._graph.m or self._rounding > 1:
             return None
         adjacency = self._graph.to_scipy() / self._graph.degrees().max()
         matrix = (scipy.sparse.diags_array(adjacency.sum(axis=1)) - adjacency).tocsr()
@@ -92,9 +94,22 @@ class Laplacian:
             warnings.simplefilter("ignore", RuntimeWarning)  # it fell back to being approximate
             return approx_chol.factorize(matrix, config=approx_chol.Config(seed=0))
 
+    @cached_property
+    def _expands(self) -> bool:
+        """Whether the degrees alone precondition about as well as the factor, at far less cost.
+
+        Inverse iteration finds the smoothest vector; on an expander even that one is rough.
+        """
+        degree, x = self._graph.degrees(), np.random.default_rng(0).standard_normal(self._graph.n)
+        for _ in range(8):
+            x = self._factor.solve(self._centre(x * degree / degree.max()))
+            x -= (np.bincount(self._component, x * degree) / self._volume)[self._component]
+            x /= np.abs(x).max()
+        return bool(x @ (self @ x) > _EXPANDER * ((x * x) @ degree))
+
     def _precondition(self, r: Array) -> Array:
         degree = self._graph.degrees()
-        if self._factor is None:
+        if self._factor is None or self._expands:
             return self._centre(r / np.where(degree > 0, degree, 1.0))
         return self._centre(self._factor.solve(r) / degree.max())
 

@@ -34,8 +34,9 @@ def weak_edges(graph: Arcs, k: float) -> Array:
     """WeakEdges(G, k): Partition until it splits nothing, which proves each piece k-connected."""
     piece = np.arange(graph.n, dtype=np.uint32)
     unproved = piece.copy()
+    gentle = 3 if len(graph.head) > 8 * graph.n else 1  # a sparse graph frays for many rounds
     for done in count():
-        part, split = sparse_partition(graph, k, cut_below=(1.5 if done < 3 else 2) * k)
+        part, split = sparse_partition(graph, k, cut_below=(1.5 if done < gentle else 2) * k)
         piece[unproved] = unproved[part]
         if not split.any():
             break

@@ -24,21 +24,27 @@ def minimum_cut(
 ) -> tuple[Array, float, bool]:
     """Fill the zeroed `flow`. Returns the side of s, its value, and whether flow runs t to s.
 
-    Starting from the lighter terminal leaves less excess to send back, and often none.
+    Starting from the lighter terminal leaves less excess to send back, and often none. A graph
+    can be quadratic from one end and linear from the other, so if the work passes a few times
+    the graph's size, the other end gets one try of the same length.
     """
     swapped = weight[start[t] : start[t + 1]].sum() < weight[start[s] : start[s + 1]].sum()
     if swapped:
         s, t = t, s
     n, limit = len(start) - 1, np.inf
-    excess, lists = np.empty(n), np.empty((8, n + 1), np.uint32)
+    excess, lists, trial = np.empty(n), np.empty((8, n + 1), np.uint32), 2.0 * (n + len(head))
     while True:
-        excess[:], largest = 0.0, 0.0
-        for a in range(start[s], start[s + 1]):
-            excess[head[a]] = min(weight[a], limit)
-            push(twin, weight, flow, np.uint32(a), excess[head[a]])
-            largest = max(largest, excess[head[a]])
-        _drain(start, head, twin, weight, flow, excess, lists, t, s)
-        _drain(start, head, twin, weight, flow, excess, lists, s, t)
+        largest = _flood(start, head, twin, weight, flow, excess, s, limit)
+        if not _drain(start, head, twin, weight, flow, excess, lists, t, s, trial):
+            other, its_excess = np.zeros(len(flow)), np.empty(n)
+            its_largest = _flood(start, head, twin, weight, other, its_excess, t, limit)
+            if _drain(start, head, twin, weight, other, its_excess, lists, s, t, trial):
+                s, t, swapped, largest, excess = t, s, not swapped, its_largest, its_excess
+                for a in range(len(flow)):
+                    flow[a] = other[a]
+            else:
+                _drain(start, head, twin, weight, flow, excess, lists, t, s, np.inf)
+        _drain(start, head, twin, weight, flow, excess, lists, s, t, np.inf)
         side, value = reachable(start, head, weight, flow, s)
         if largest <= 1024 * value and not side[t]:
             break
@@ -54,11 +60,30 @@ def minimum_cut(
 
 
 @kernel(allocates=False)
+def _flood(
+    start: Array, head: Array, twin: Array, weight: Array, flow: Array,
+    excess: Array, s: int, limit: float,
+) -> float:  # fmt: skip
+    """Fill the arcs out of s, each up to `limit`. Returns the most sent along one."""
+    largest = 0.0
+    for x in range(len(excess)):
+        excess[x] = 0.0
+    for a in range(start[s], start[s + 1]):
+        excess[head[a]] = min(weight[a], limit)
+        push(twin, weight, flow, np.uint32(a), excess[head[a]])
+        largest = max(largest, excess[head[a]])
+    return largest
+
+
+@kernel(allocates=False)
 def _drain(
     start: Array, head: Array, twin: Array, weight: Array, flow: Array,
-    excess: Array, lists: Array, target: int, avoid: int,
-) -> None:  # fmt: skip
-    """Move all the excess that can reach `target` there. A label of n means that it cannot."""
+    excess: Array, lists: Array, target: int, avoid: int, budget: float,
+) -> bool:  # fmt: skip
+    """Move to `target` all the excess that can reach it; a label of n means that it cannot.
+
+    Returns False if it has scanned `budget` arcs first. Another call goes on from there.
+    """
     label, cursor, active, next_active = lists[0], lists[1], lists[2], lists[3]
     level, after, before = lists[4], lists[5], lists[6]
     n, work, top, highest = len(excess), np.inf, 0, 0
@@ -69,8 +94,11 @@ def _drain(
         while top > 0 and active[top] == _NONE:
             top -= 1
         if top == 0:
-            return
+            return True
+        if budget < 0:
+            return False
         x = active[top]
+        budget -= start[x + 1] - cursor[x]
         active[top], d, left = next_active[x], top, excess[x]
         while True:
             for a in range(cursor[x], start[x + 1]):
@@ -107,6 +135,7 @@ def _drain(
                 if label[head[a]] < lowest and flow[a] < weight[a]:
                     lowest, cursor[x] = np.int64(label[head[a]]), a
             work += 8 + start[x + 1] - start[x]
+            budget -= start[x + 1] - start[x]
             label[x] = d = min(lowest + 1, n)
             if d == n:
                 break
