@@ -39,7 +39,8 @@ def payoff() -> Iterator[Row]:
         seconds, cut = timed(lambda h, g=graph, solve=solve: solve(g, via=h), sample, runs=2)
         yield {
             "work": solver, "graph": f"planted, {graph.m:,} edges", "keep": keep,
-            "against": "the same solver", "solving alone": against(exact / seconds, 5, at_least=True),
+            "against": "the same solver",
+            "solving alone": against(exact / seconds, 5, at_least=True),
             "end to end": exact / (setup + seconds),
             "worst answer ÷ exact": against(cut.value / best.value, 1.05),
         }  # fmt: skip

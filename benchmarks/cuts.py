@@ -95,7 +95,7 @@ def compact_program(graph: Graph) -> float:
 def sparsest_cut() -> Iterator[Row]:
     cases = [
         ("G(n, p)", cutlab.generate("gnp", n=60, p=0.4), "sparsest-cut-lp"),
-        ("planted, real", cutlab.generate("planted", n=60, p_in=0.5, p_out=0.3, weights="uniform"), "sparsest-cut-lp"),
+        ("planted, real", real(cutlab.generate("planted", n=60, p_out=0.38)), "sparsest-cut-lp"),
         ("G(n, p)", cutlab.generate("gnp", n=150, p=0.18), "sparsest-cut-lp"),
         ("geometric", cutlab.generate("geometric", n=150, degree=34), "sparsest-cut-lp"),
         *((name, graph, "concurrent-flow") for name, graph in graphs(SOCIAL[0])),

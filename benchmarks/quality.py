@@ -96,6 +96,7 @@ def measuring() -> Iterator[Row]:
             seconds, sample = timed(partial(cutlab.sparsify, **how), graph, runs=1)
             error = cutlab.cut_error(graph, sample)
             yield {
-                "call": f"sparsify({call}=0.3)", "graph": name, "edges kept": f"{sample.m / graph.m:.1%}",
+                "call": f"sparsify({call}=0.3)", "graph": name,
+                "edges kept": f"{sample.m / graph.m:.1%}",
                 "found": error.found, "bound": error.bound, "seconds": seconds,
             }  # fmt: skip

@@ -1,9 +1,11 @@
 """Large inputs, small inputs and the runner's overhead."""
 
+import os
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -40,7 +42,8 @@ def _peak_per_edge(graph: cutlab.Graph) -> float:
 
 def scale() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
-        yield from _reading(Path(name))
+        with _one_core():
+            yield from _reading(Path(name))
         yield from _starting(Path(name))
     for family, larger in TENFOLD.items():
         generator, params = FAMILIES[family]
@@ -51,6 +54,17 @@ def scale() -> Iterator[Row]:
         yield _row(
             f"`sparsify`, {family}, {large.m / 1e6:.0f}M edges: peak bytes an edge", peak, 100
         )
+
+
+@contextmanager
+def _one_core() -> Iterator[None]:
+    """pandas.read_csv would otherwise use every core."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 def _reading(folder: Path) -> Iterator[Row]:

@@ -5,9 +5,9 @@ import sys
 import zipfile
 
 import pytest
-from support import ROOT
 
 import cutlab
+from support import ROOT
 
 HEAVY = {"numba", "llvmlite", "pandas", "pyarrow", "plotly", "scipy", "networkx", "numpy"}
 
@@ -84,7 +84,8 @@ def test_the_kernel_cache_works_read_only_and_sees_imported_edits(write, tmp_pat
         "TMPDIR": str(tmp_path),
     }
     env.pop("NUMBA_CACHE_DIR", None)
-    probe = "from outer import outer; print(outer(), len(outer.stats.cache_hits), outer.targetoptions['nogil'])"
+    probe = "from outer import outer as f\n"
+    probe += "print(f(), len(f.stats.cache_hits), f.targetoptions['nogil'])"
 
     def call():
         command = [sys.executable, "-c", probe]

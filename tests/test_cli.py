@@ -5,9 +5,9 @@ import sys
 
 import pandas as pd
 import pytest
-from support import cli
 
 import cutlab
+from support import cli
 
 EDGES = "source,target,weight\n=a,b,3\nb,-1,2\n-1,=a,1\n-1,d,0.5\nd,d,1\n"
 

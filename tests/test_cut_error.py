@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 import scipy.linalg
 from hypothesis import given
-from support import close, every_cut, graphs
 
 import cutlab
 from cutlab import Graph, _laplacian, _measure
+from support import close, every_cut, graphs
 
 
 def worst(g, h):

@@ -6,9 +6,9 @@ import pytest
 import scipy.sparse as sp
 from hypothesis import given
 from scipy.optimize import linprog
-from support import close, every_cut, graphs, medium_graphs
 
 import cutlab
+from support import close, every_cut, graphs, medium_graphs
 
 SPARSEST = ["sparsest-cut-lp", "concurrent-flow", "spectral-sweep"]
 

@@ -4,9 +4,9 @@ import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
-from support import close, graphs, medium_graphs, strengths_by_splitting
 
 import cutlab
+from support import close, graphs, medium_graphs, strengths_by_splitting
 
 COST = {"certificate": math.inf, "partition": 4, "window": 8}
 

@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse as sp
-from support import edges_of
 
 import cutlab
 from cutlab import CutlabError, Graph, Notice, read_graph, write_graph
+from support import edges_of
 
 LISTS = [".txt", ".csv", ".tsv"]
 TEXT = [*LISTS, ".graph", ".mtx", ".max", ".dimacs", ".konect", ".net", ".graphml", ".gexf", ".gml"]
@@ -78,6 +78,7 @@ SAVED = {
     "utf-16": CLEAN.encode("utf-16"),
     "utf-16-unmarked": CLEAN.encode("utf-16-be"),
     "cp1252": CLEAN.encode("cp1252"),
+    "stray-byte": CLEAN.encode() + b"# \xe9\n",
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "no-last-newline": CLEAN.strip(),
@@ -124,6 +125,16 @@ def test_an_assumption_is_stated_and_can_be_overruled(content, said, option, wei
     with pytest.warns(Notice, match=said):
         read_graph(path := write("g.txt", content))
     assert read_graph(path, **option).w.tolist() == weights
+
+
+def test_decimals_of_any_length_are_rounded_as_python_does(write):
+    rng = random.Random(0)
+    words = [
+        f"{rng.uniform(1, 10 ** rng.randint(1, 9)):.{rng.randint(0, 18)}f}" for _ in range(3000)
+    ]
+    words += ["5.", ".5", "0.000001", "1E3", "+2", "007"]
+    g = read_graph(write("g.txt", "".join(f"0 {i} {word}\n" for i, word in enumerate(words, 1))))
+    assert g.w.tolist() == list(map(float, words))
 
 
 def test_a_clean_file_gives_no_notice(write):

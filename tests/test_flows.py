@@ -4,10 +4,10 @@ import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
-from support import close, every_cut, graphs, medium_graphs
 
 import cutlab
 from cutlab import CutlabError, Graph
+from support import close, every_cut, graphs, medium_graphs
 
 REAL = ["push-relabel", "augmenting-paths", "dinic", "sampled-augmenting"]
 ALL = [*REAL, "goldberg-rao"]

@@ -7,10 +7,10 @@ import pytest
 import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
-from support import edges_of, graphs
 
 import cutlab
 from cutlab import CutlabError, Graph, Notice, as_graph
+from support import edges_of, graphs
 
 
 @given(st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6), st.integers(0, 5))))
@@ -43,6 +43,15 @@ def test_the_ways_back_are_lossless(g):
     assert as_graph(g.to_networkx()) == as_graph(g.to_scipy()) == g
     assert edges_of(as_graph(g.to_pandas())) == edges_of(g)
     assert pickle.loads(pickle.dumps(g)) == g
+
+
+@pytest.mark.parametrize("n", [2, 300, 70_000, 3_000_000])
+def test_a_long_shuffled_list_matches_scipy(n):
+    u, v, w = np.random.default_rng(n).integers(0, [[n], [n], [9]], (3, 200_000))
+    expected = sp.triu(sp.coo_array((w, (np.minimum(u, v), np.maximum(u, v))), (n, n)), 1).tocsr()
+    expected.eliminate_zeros()
+    g, found = Graph.from_edges(u, v, w, n=n), expected.tocoo()
+    assert all(map(np.array_equal, (g.u, g.v, g.w), (found.row, found.col, found.data)))
 
 
 def test_dropping_comes_with_a_notice():

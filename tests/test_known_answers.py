@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from support import ANSWERS, SHARED, needs_shared, shared
 
 import cutlab
+from support import ANSWERS, SHARED, needs_shared, shared
 
 pytestmark = needs_shared
 

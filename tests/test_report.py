@@ -3,10 +3,10 @@ import shutil
 
 import numpy as np
 import pytest
-from support import cli
 
 import cutlab
 from cutlab._report.compare import compare
+from support import cli
 
 NAME = "<script>window.hacked=1</script><img src=x onerror=window.hacked=1>"
 

@@ -7,11 +7,11 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, TIMINGS, cli, same_rows
 
 import cutlab
 from cutlab import CutlabError
 from cutlab._run.table import COLUMNS
+from support import ROOT, TIMINGS, cli, same_rows
 
 WIDE = """
     graphs:

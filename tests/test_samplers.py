@@ -3,10 +3,10 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
-from support import needs_shared, shared
 
 import cutlab
 from cutlab import CutlabError, Notice
+from support import needs_shared, shared
 
 FORMS = [("compression", {"form": f}) for f in ("bernoulli", "binomial", "poisson", "integer")]
 ALL = [*FORMS, ("smoothing", {}), ("uniform", {}), ("balanced", {})]

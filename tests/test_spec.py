@@ -3,11 +3,11 @@ import json
 import jsonschema
 import pytest
 import yaml
-from support import ROOT, cli
 
 from cutlab import CutlabError
 from cutlab._run.plan import make_plan
 from cutlab._run.spec import read_spec
+from support import ROOT, cli
 
 GRAPH = "graphs: [{generator: complete, n: 5}]\n"
 BOMB = "a0: &a0 [x, x]\n" + "".join(
@@ -19,9 +19,14 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(
     ("text", "expected"),
     [
         ("sampler: [none]", "line 2, key 'sampler': this key is unknown. Did you mean 'samplers'?"),
-        ("estimators:\n  - exact\n  - windw", "line 4, key 'estimators': There is no estimator named 'windw'. Did you mean 'window'?"),
-        ("samplers:\n  - name: uniform\n    kep: 0.1", "line 4, key 'kep': The sampler 'uniform' has no parameter 'kep'. Did you mean 'keep'?"),
-        ("samplers:\n  - name: uniform\n    keep:\n      - 0.1\n      - 7", "line 6, key 'keep': keep cannot be 7"),
+        ("estimators:\n  - exact\n  - windw",
+         "line 4, key 'estimators': There is no estimator named 'windw'. "
+         "Did you mean 'window'?"),
+        ("samplers:\n  - name: uniform\n    kep: 0.1",
+         "line 4, key 'kep': The sampler 'uniform' has no parameter 'kep'. "
+         "Did you mean 'keep'?"),
+        ("samplers:\n  - name: uniform\n    keep:\n      - 0.1\n      - 7",
+         "line 6, key 'keep': keep cannot be 7"),
         ("samplers: [compression]", "needs exactly one of epsilon, rho, keep"),
         ("samplers: [{name: uniform, keep: 0,5}]", "Write decimals with a point"),
         ("samplers: [{name: uniform, keep: []}]", "an empty list"),

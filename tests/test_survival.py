@@ -10,9 +10,9 @@ import sys
 
 import psutil
 import pytest
-from support import CUTLAB, ROOT, cli, same_rows, wait_for
 
 import cutlab
+from support import CUTLAB, ROOT, cli, same_rows, wait_for
 
 HEAD = "plugins: [misbehaving.py]\ngraphs: [{generator: complete, n: 8}]\n"
 FATES = {

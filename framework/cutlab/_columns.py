@@ -10,16 +10,10 @@ Weight = str | int | bool | None
 
 _STEMS = ("node", "vertex", "id", "name", "user", "protein", "gene", "author", "person", "v", "n")
 _ENDS = [
-    *zip(
-        ("source", "from", "src", "src", "src", "origin", "start", "tail", "sender", "u", "i", "row"),
-        ("target", "to", "dst", "dest", "tgt", "destination", "end", "head", "receiver", "v", "j", "col"),
-        strict=True,
-    ),
-    ("source", "destination"),
-    ("source", "dest"),
-    ("source", "sink"),
-    ("row", "column"),
-    *((stem + a, stem + b) for stem in _STEMS for a, b in ("12", "ab")),
+    ("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("src", "tgt"),
+    ("source", "destination"), ("source", "dest"), ("source", "sink"), ("origin", "destination"),
+    ("sender", "receiver"), ("tail", "head"), ("row", "col"), ("row", "column"), ("u", "v"),
+    ("i", "j"), *((stem + a, stem + b) for stem in _STEMS for a, b in ("12", "ab")),
 ]  # fmt: skip
 _WEIGHTS = ("weight", "weights", "edgeweight", "w", "wt", "capacity", "cap", "value", "count")
 
@@ -66,9 +60,7 @@ def choose_weight(names: Sequence[Any], weight: Weight, source: str) -> Any:
             )
         return names[found]
     if others := [repr(name) for name in names if _plain(name) not in ("", "id", "key", "label")]:
-        notice(
-            f"{source}: every edge has weight 1. To use {' or '.join(others[:4])}, set weight to it."
-        )
+        notice(f"{source}: all weights are 1. To use {' or '.join(others[:4])}, set weight to it.")
     return None
 
 

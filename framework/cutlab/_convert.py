@@ -44,7 +44,7 @@ def _is(x: Any, module: str, name: str) -> bool:
     return isinstance(x, getattr(sys.modules.get(module), name, ()))
 
 
-def from_networkx(graph: Any, source: str, weight: Weight) -> RawEdges:
+def from_networkx(graph: Any, source: str, weight: Weight, /) -> RawEdges:
     index = {node: i for i, node in enumerate(graph)}
     edges = list(graph.edges(data=True))
     key = choose_weight(sorted({k for *_, data in edges for k in data}, key=str), weight, source)
@@ -58,7 +58,7 @@ def from_networkx(graph: Any, source: str, weight: Weight) -> RawEdges:
     return RawEdges(Labels(index), u, v, w, graph.is_directed(), place)
 
 
-def from_matrix(matrix: Any, source: str, weight: Weight) -> RawEdges:
+def from_matrix(matrix: Any, source: str, weight: Weight, /) -> RawEdges:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise CutlabError(f"{source} has shape {matrix.shape}. An adjacency matrix is square.")
     check_size(matrix.shape[0], matrix.nnz, f"{source}: a graph")
@@ -71,7 +71,7 @@ def from_matrix(matrix: Any, source: str, weight: Weight) -> RawEdges:
     )
 
 
-def from_table(table: Any, source: str, weight: Weight) -> RawEdges:
+def from_table(table: Any, source: str, weight: Weight, /) -> RawEdges:
     import pandas
 
     def place(i: int) -> str:

@@ -1,6 +1,7 @@
 """Compiled loops over edge arrays. Index arrays are unsigned, which spares a test per access."""
 
 import numpy as np
+from numba import int64, uint64
 from numpy import ndarray as Array
 
 from ._jit import kernel
@@ -12,9 +13,9 @@ def canonical(n: int, u: Array, v: Array, w: Array, *, add: bool = True) -> tupl
     m, ordered, distinct = _orient(unsigned(u), unsigned(v), frozen(w.view()), low, high, weight)
     low, high, weight = low[:m], high[:m], weight[:m]
     if not ordered:
-        spare = np.empty_like(low), np.empty_like(high), np.empty_like(weight)
-        _sort_by(n, high, low, weight, *spare)
-        _sort_by(n, spare[1], spare[0], spare[2], low, high, weight)
+        _sort(
+            max(int(n) - 1, 1).bit_length(), low, high, weight, np.empty(m, np.int64), np.empty(m)
+        )
     if not distinct:
         m = _merge(low, high, weight, add)
     return tuple(a[:m] if 1.1 * m >= len(u) else a[:m].copy() for a in (low, high, weight))
@@ -40,7 +41,7 @@ def _orient(
     for e in range(len(u)):
         a, b = min(u[e], v[e]), max(u[e], v[e])
         if a != b and w[e] != 0:
-            key = (np.int64(a) << 32) | np.int64(b)
+            key = (int64(a) << 32) | int64(b)
             ordered &= key >= last
             distinct &= key > last
             low[m], high[m], weight[m] = a, b, w[e]
@@ -50,19 +51,49 @@ def _orient(
 
 
 @kernel
-def _sort_by(n: int, key: Array, other: Array, w: Array, k2: Array, o2: Array, w2: Array) -> None:
-    """One stable pass of a counting sort."""
-    at = np.zeros(n + 1, np.uint32)
-    for e in range(len(key)):
-        at[key[e] + 1] += 1
-    for x in range(n):
-        at[x + 1] += at[x]
-        for i in range(at[x], at[x + 1]):
-            k2[i] = x
-    for e in range(len(key)):
-        i = at[key[e]]
-        at[key[e]] = i + 1
-        o2[i], w2[i] = other[e], w[e]
+def _sort(bits: int, u: Array, v: Array, w: Array, keys: Array, values: Array) -> None:
+    """A stable sort: one scatter by the top bits of u, then radix passes that stay in cache."""
+    top = 0
+    while top < min(bits, 10) and len(u) >> top > 8192:
+        top += 1
+    at, shift = np.zeros((1 << top) + 1, np.int64), bits - top
+    for e in range(len(u)):
+        at[(u[e] >> shift) + 1] += 1
+    largest = 0
+    for bucket in range(1 << top):
+        largest = max(largest, at[bucket + 1])
+        at[bucket + 1] += at[bucket]
+    for e in range(len(u)):
+        i = uint64(at[u[e] >> shift])
+        at[u[e] >> shift] += 1
+        keys[i], values[i] = (int64(u[e]) << bits) | v[e], w[e]
+    passes = (shift + bits + 9) // 10
+    width, first = (shift + bits + passes - 1) // passes, 0
+    spare_keys, spare_values = np.empty(largest, np.int64), np.empty(largest)
+    slot, mask = np.empty(1 << width, np.uint32), (1 << width) - 1
+    for bucket in range(1 << top):
+        last = at[bucket]
+        key, value, to_key, to_value = (
+            keys[first:last],
+            values[first:last],
+            spare_keys,
+            spare_values,
+        )
+        for digit in range(passes):
+            slot[:], total = 0, 0
+            for e in range(last - first):
+                slot[uint64(key[e] >> digit * width & mask)] += 1
+            for d in range(len(slot)):
+                slot[d], total = total, total + slot[d]
+            for e in range(last - first):
+                own = uint64(key[e] >> digit * width & mask)
+                to_key[slot[own]], to_value[slot[own]] = key[e], value[e]
+                slot[own] += 1
+            key, value, to_key, to_value = to_key, to_value, key, value
+        for e in range(last - first):
+            i = uint64(first + e)
+            u[i], v[i], w[i] = key[e] >> bits, key[e] & (1 << bits) - 1, value[e]
+        first = last
 
 
 @kernel

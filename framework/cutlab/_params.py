@@ -129,7 +129,8 @@ def _check_one_size(owner: str, known: dict[str, Parameter], given: Mapping[str,
     if all(known[key].default is None for key in options) and len(chosen) != 1:
         got = f"got {' and '.join(chosen)}" if chosen else "for example keep: 0.1"
         raise ParameterError(
-            f"{owner} needs exactly one of {', '.join(options)}; {got}.", (chosen or [None])[-1]
+            f"{owner} needs exactly one of {', '.join(options)}; {got}.",
+            chosen[-1] if chosen else None,
         )
 
 

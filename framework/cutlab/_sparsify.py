@@ -90,7 +90,7 @@ def _comment_on_epsilon(graph: Graph, sample: Graph, sampler: Any, estimator: st
         notice(f"the paper's guarantee does not cover {sampler.name!r} with {estimator!r}.")
     if graph.m and sample.m > 0.9 * graph.m:
         notice(
-            f"epsilon keeps {sample.m / graph.m:.0%} of the edges: the paper's constants are large. "
+            f"epsilon keeps {sample.m / graph.m:.0%} of the edges: the paper's constant is large. "
             "For a smaller graph use keep, or max_error for a checked guarantee."
         )
 

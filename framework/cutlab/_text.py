@@ -32,7 +32,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
                 f"{name}, line {line}: this is not valid {encoding}. The file may be truncated; "
                 "otherwise set encoding, or save it as UTF-8."
             ) from None
-        text = data.decode("latin-1").translate(_WINDOWS)
+        text = data.decode(errors="surrogateescape").translate(_WINDOWS)  # keeps what is UTF-8
         if "\0" not in text:
             notice(
                 f"{name}, line {line}: this is not UTF-8, so it was read as Windows-1252. "
@@ -44,7 +44,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     return text.lstrip("\ufeff")
 
 
-_WINDOWS = {b: c for b in range(0x80, 0xA0) if (c := bytes([b]).decode("cp1252", "ignore"))}
+_WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 
 
 def _marked(data: bytes) -> str | None:

@@ -1,6 +1,7 @@
 """A union-find forest, an indexed max-heap and a bucket sort, on plain arrays."""
 
 import numpy as np
+from numba import uint32
 from numpy import ndarray as Array
 
 from cutlab import Graph, kernel
@@ -61,9 +62,9 @@ def union(parent: Array, x: int, y: int) -> bool:
 @kernel(allocates=False)
 def heap_raise(heap: Array, keys: Array, place: Array, at: int, item: int, key: float) -> None:
     """Put `item` at slot `at`, its old slot or the first free one, and let it rise."""
-    i = np.uint32(at)
+    i = uint32(at)
     while i > 0:
-        up = np.uint32((i - 1) >> 2)
+        up = uint32((i - 1) >> 2)
         if keys[up] >= key:
             break
         heap[i], keys[i] = heap[up], keys[up]
@@ -77,12 +78,12 @@ def heap_sink(
     heap: Array, keys: Array, place: Array, size: int, at: int, item: int, key: float
 ) -> None:
     """Put `item` at slot `at` and let it sink. Each slot has four children."""
-    i = np.uint32(at)
+    i = uint32(at)
     while 4 * i + 1 < size:
-        best = np.uint32(4 * i + 1)
+        best = uint32(4 * i + 1)
         top = keys[best]
-        for child in range(np.uint32(best + 1), np.uint32(min(best + 4, size))):
-            best, top = (np.uint32(child), keys[child]) if keys[child] > top else (best, top)
+        for child in range(uint32(best + 1), uint32(min(best + 4, size))):
+            best, top = (uint32(child), keys[child]) if keys[child] > top else (best, top)
         if top <= key:
             break
         heap[i], keys[i] = heap[best], top

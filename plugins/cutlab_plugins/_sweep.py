@@ -8,6 +8,7 @@ sink, which leaves every cut's residual capacity as it was and keeps later paths
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64, uint32
 from numpy import ndarray as Array
 
 from cutlab import kernel
@@ -71,9 +72,9 @@ def advance(sweep: Sweep, k: float, slack: float, v: int, patience: int) -> tupl
         while v < 0 or level[v] != OPEN:
             if top:
                 top -= 1
-                v = np.int64(ready[top])
+                v = int64(ready[top])
             elif first < end:
-                v = np.int64(waiting[first])
+                v = int64(waiting[first])
                 first += 1
             else:
                 counts[0] = counts[1] = counts[2] = 0
@@ -117,7 +118,7 @@ def route(sweep: Sweep, v: int, need: float, slack: float, patience: int) -> int
                     found += to_sink[y]
                     size += 1
         least, deepest = done + done // 4, level[reached[size - 1]]
-        x, depth = np.uint32(v), 0
+        x, depth = uint32(v), 0
         while found > 0 and need > slack:
             if to_sink[x] > 0:
                 sent = min(need, to_sink[x])
@@ -132,9 +133,9 @@ def route(sweep: Sweep, v: int, need: float, slack: float, patience: int) -> int
                     if flow[a] >= weight[a]:
                         depth, x = i, head[twin[a]]
                 continue
-            a, stop = cursor[x], start[x + 1] if depth < deepest else np.uint32(0)
+            a, stop = cursor[x], start[x + 1] if depth < deepest else uint32(0)
             while a < stop and (level[head[a]] != depth + 1 or flow[a] >= weight[a]):
-                a = np.uint32(a + 1)
+                a = uint32(a + 1)
             cursor[x] = a
             if a < stop:
                 path[depth], x = a, head[a]

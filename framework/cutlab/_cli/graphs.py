@@ -181,8 +181,9 @@ def max_flow(
     params: Params = None,
 ) -> Result:
     """Find a maximum flow from S to T."""
+    how: Any = {"epsilon": epsilon, "seed": seed}
     more = _params(params, "solver", "divided-flow" if epsilon else solver)
-    flow = cutlab.max_flow(graph, s, t, str(solver), **{"epsilon": epsilon, "seed": seed} | more)
+    flow = cutlab.max_flow(graph, s, t, str(solver), **more | how)
     cut = {"cut_value": graph.cut_value(flow.side), **_side(graph, flow.side, smaller=False)}
     return {"value": flow.value, **cut, **_write_edges(graph, out, flow=flow.flow)}
 
@@ -248,7 +249,7 @@ def _params(given: list[str] | None, kind: str, name: str | None) -> Result:
     if given and name is None:
         raise CutlabError(f"--set needs --{kind}, to say whose parameter it is.")
     pairs = [item.partition("=") for item in given or ()]
-    known = parameters(installed().get(kind, name).function) if pairs else {}
+    known = parameters(installed().get(kind, name).function) if name else {}
     for key, equals, _ in pairs:
         if not equals or key not in known:
             raise CutlabError(f"--set takes KEY=VALUE, and not {key!r}. {suggest(key, known)}")
@@ -266,5 +267,5 @@ def _write_edges(graph: Any, out: Path | None, **columns: Any) -> Result:
     if (name := choose_format(out, None, installed(), writing=True)) not in writers:
         raise CutlabError(f"{out}: a table is written as .csv, .tsv, .txt or .parquet.")
     with atomic(out) as temporary:
-        writers[name](graph, temporary, columns)  # type: ignore[operator]
+        writers[name](graph, temporary, columns)
     return {"out": str(out)}

@@ -124,7 +124,7 @@ def _header(
         elif _unlike(row, below):
             if source.header is None:
                 source.notice(
-                    f"took line {lines[i].number} as a header. If it is an edge, set header to false."
+                    f"took line {lines[i].number} as a header. If it is an edge, set header false."
                 )
             break
         if len(row) > 1 and below and len(row) == len(below[0]) and any(map(_numeric, row)):
@@ -132,7 +132,7 @@ def _header(
     else:
         if not source.header and not any(_numeric(field) for row in rows for field in row):
             source.notice(
-                f"took line {lines[0].number} as an edge. If it is a header, set header to true."
+                f"took line {lines[0].number} as an edge. If it is a header, set header true."
             )
         return (1, rows[0]) if source.header else (0, None)
     if i:

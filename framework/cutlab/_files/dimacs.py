@@ -8,7 +8,7 @@ from .._assemble import RawEdges
 from .._graph import Graph
 from .fields import Layout, read_rows
 from .source import Source
-from .writing import commented_labels, label_comments, write_lines, plain_suffix
+from .writing import commented_labels, label_comments, plain_suffix, write_lines
 
 
 def read_dimacs(source: Source) -> RawEdges:

@@ -33,7 +33,9 @@ def read_edgelist(source: Source) -> RawEdges:
     exact = dialect.layout.separator == BLANKS and dialect.names is None
     least = dialect.width if exact else max(wanted) + 1
     rows.require(source, least, dialect.width, count(dialect.width, "field"))
-    labels, u, v = number_vertices(*rows.columns[:2], own=dialect.names == _OWN_HEADER)
+    labels, u, v = number_vertices(
+        rows.columns[0], rows.columns[1], own=dialect.names == _OWN_HEADER
+    )
     if len(wanted) == 2:
         return RawEdges(labels, u, v, np.ones(len(u)), dialect.directed, rows.columns[0].place)
     w = _weights(source, rows.columns[2])

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import int64, uint8, uint64
 from numpy import ndarray as Array
 
 from .._edges import frozen
@@ -13,7 +14,7 @@ from .._memory import require_memory
 from .source import Source
 
 BLANKS = 32  # as a separator: any run of spaces and tabs
-_QUOTE, _NEWLINE, _TAB, _MINUS, _ZERO = 34, 10, 9, 45, 48
+_QUOTE, _NEWLINE, _TAB, _MINUS, _POINT, _ZERO = 34, 10, 9, 45, 46, 48
 _NOT_INTEGER = np.iinfo(np.int64).min
 
 
@@ -66,8 +67,14 @@ class Column:
 
     def numbers(self, decimal_comma: bool = False, fix: str = "Correct it.") -> Array:
         """Floats, correctly rounded, so that a written weight comes back bit for bit."""
-        if not self.length.any():
-            return self.value.astype(float)
+        text, values = np.frombuffer(self.source.text, np.uint8), np.empty(len(self.value))
+        parts = np.ascontiguousarray(self.value), np.ascontiguousarray(self.length)
+        if _short_decimals(text, *parts, values):
+            rest = np.flatnonzero(np.isnan(values))
+            values[rest] = self[rest]._any_numbers(decimal_comma, fix)
+        return values
+
+    def _any_numbers(self, decimal_comma: bool, fix: str) -> Array:
         strings = self.strings(decimal_comma)
         if (values := _floats(strings)) is not None:
             for i in np.flatnonzero((values == 0) & (self.length > 4)).tolist():
@@ -158,7 +165,7 @@ def _count(text: Array, byte: int) -> int:
 @kernel(allocates=False)
 def _at(text: Array, i: int) -> int:
     """A byte; past the end, a line feed."""
-    return text[np.uint64(i)] if i < len(text) else np.uint8(_NEWLINE)
+    return text[uint64(i)] if i < len(text) else uint8(_NEWLINE)
 
 
 @kernel(allocates=False)
@@ -170,7 +177,7 @@ def _integer(text: Array, first: int, stop: int) -> int:
         return _NOT_INTEGER
     value = 0
     for i in range(first, stop):
-        digit = np.int64(text[i]) - _ZERO
+        digit = int64(text[i]) - _ZERO
         if not 0 <= digit <= 9 or value > (2**63 - 1 - digit) // 10:
             return _NOT_INTEGER
         value = value * 10 + digit
@@ -200,8 +207,12 @@ def _split(
             while _ZERO <= c <= _ZERO + 9:  # the usual field: a bare number
                 number, i = number * 10 + (c - _ZERO), i + 1
                 c = _at(text, i)
-            stop, ended = i, c == separator or c == _NEWLINE  # noqa: SIM109
-            if not (ended and 0 < i - first < 19 and (i - first == 1 or text[first] != _ZERO)):
+            bare = 0 < i - first < 19 and (i - first == 1 or text[first] != _ZERO)
+            while c == _POINT or _ZERO <= c <= _ZERO + 9:
+                number, i = _NOT_INTEGER, i + 1
+                c = _at(text, i)
+            stop = i
+            if not bare or (c != separator and c != _NEWLINE):
                 i = first
                 while _padding(text, i, separator):
                     i += _padding(text, i, separator)
@@ -216,7 +227,7 @@ def _split(
                     first, i = i + 1, i + 1
                     while _at(text, i) != _QUOTE or _at(text, i + 1) == _QUOTE:
                         if i >= len(text):
-                            return rows, np.int64(lines[rows])
+                            return rows, int64(lines[rows])
                         line += text[i] == _NEWLINE
                         i += 2 if text[i] == _QUOTE else 1
                     stop, i = i, i + 1
@@ -276,6 +287,25 @@ def _words(text: Array, i: int, line: int, value: Array, length: Array, lines: A
     return size
 
 
+@kernel(allocates=False)
+def _short_decimals(text: Array, value: Array, length: Array, result: Array) -> int:
+    """Up to 15 digits over a power of ten, both exact, round correctly. Counts the NaNs left."""
+    left = 0
+    for row in range(len(value)):
+        digits, scale, points, plain = 0, 1.0, 0, 1 < length[row] <= 16
+        for i in range(value[row], value[row] + length[row] * plain):
+            c = text[uint64(i)]
+            if c == _POINT:
+                points += 1
+            else:
+                plain &= _ZERO <= c <= _ZERO + 9
+                digits, scale = 10 * digits + (c - _ZERO), scale * 10 if points else scale
+        plain &= points == 1
+        result[row] = digits / scale if plain else np.nan if length[row] else value[row]
+        left += length[row] != 0 and not plain
+    return left
+
+
 @kernel
 def _spell(text: Array, value: Array, length: Array, decimal_comma: bool) -> tuple[Array, Array]:
     """The fields end to end, as Arrow lays out strings."""
@@ -298,8 +328,8 @@ def _spell(text: Array, value: Array, length: Array, decimal_comma: bool) -> tup
             i, stop = value[row], value[row] + length[row]
             quoted = i > 0 and text[i - 1] == _QUOTE
             while i < stop:
-                c = text[np.uint64(i)]
-                letters[np.uint64(size)] = 46 if decimal_comma and c == 44 else c
+                c = text[uint64(i)]
+                letters[uint64(size)] = _POINT if decimal_comma and c == 44 else c
                 i, size = i + 1 + (quoted and c == _QUOTE), size + 1
         offsets[row + 1] = size
     return offsets, letters[:size]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numba import int64
 from numpy import ndarray as Array
 
 from .._graph import Graph
@@ -20,12 +21,12 @@ def relative_error(graph: Graph, sample: Graph, side: Array) -> float:
 
 def search(graph: Graph, sample: Graph, vectors: list[Array]) -> tuple[float, Array]:
     """The worst of many starting cuts, each improved by local search."""
-    arcs = [(a.start, a.head, a.weight) for a in (graph.adjacency(), sample.adjacency())]
+    g, h = [(a.start, a.head, a.weight) for a in (graph.adjacency(), sample.adjacency())]
     worst, worst_side = -1.0, np.zeros(graph.n, bool)
     with np.errstate(all="ignore"):
         for sign, start in _starts(graph, sample, vectors):
             side = start.copy()
-            claimed = _improve(*arcs, graph.degrees(), sample.degrees(), side, float(sign))
+            claimed = _improve(g, h, graph.degrees(), sample.degrees(), side, float(sign))
             if claimed <= worst and graph.m > 50_000:
                 continue
             for cut in (side, start):  # running sums can drift, so weigh what counts afresh
@@ -41,8 +42,10 @@ def _starts(graph: Graph, sample: Graph, vectors: list[Array]) -> Iterator[tuple
         yield sign, index == x
     position = graph._locate(sample)
     within = np.where(position >= 0, graph.w[position], 0.0), sample.w
-    pairs = (d[sample.u] + d[sample.v] - 2 * w for d, w in zip(degrees, within, strict=True))
-    for sign, e in _extremes(*pairs, many):
+    true, sampled = (
+        d[sample.u] + d[sample.v] - 2 * w for d, w in zip(degrees, within, strict=True)
+    )
+    for sign, e in _extremes(true, sampled, many):
         yield sign, (index == sample.u[e]) | (index == sample.v[e])
     for piece in _clusterings(graph, sample):
         for sign, chosen in _extremes(
@@ -109,7 +112,7 @@ def _improve(g: Arcs, h: Arcs, degree_g: Array, degree_h: Array, side: Array, si
     for _ in range(20 if state[2] > 64 else 0):
         before = state[1] / state[0]
         for i in range(int(state[2])):
-            x = np.int64(near[i])
+            x = int64(near[i])
             better = sign * (gain_h[x] * state[0] - gain_g[x] * state[1]) > 0
             if better and state[0] + gain_g[x] > least:
                 _move(g, h, gain_g, gain_h, inside, near, listed, state, x)
@@ -123,7 +126,7 @@ def _improve(g: Arcs, h: Arcs, degree_g: Array, degree_h: Array, side: Array, si
             ratio = sign * (state[1] + gain_h[y]) / (state[0] + gain_g[y])
             allowed = (free_at[y] <= steps or ratio > best + 1e-12) and degree_g[y] > 0
             if ratio > top and allowed and state[0] + gain_g[y] > least:
-                chosen, top = np.int64(y), ratio
+                chosen, top = int64(y), ratio
         if chosen < 0:
             break
         _move(g, h, gain_g, gain_h, inside, near, listed, state, chosen)

@@ -31,7 +31,7 @@ def compare(before: DataFrame, after: DataFrame) -> dict[str, Any]:
         found["compared"] += 1
         runs = [rows[rows["run_"] == i] for i in (0, 1)]
         statuses = [", ".join(sorted(set(run["status"]))) for run in runs]
-        changes = [("status", *statuses, "")] * (statuses[0] != statuses[1])
+        changes: list[tuple[Any, ...]] = [("status", *statuses, "")] * (statuses[0] != statuses[1])
         runs = [run[run["status"] == "ok"] for run in runs]
         shared = set(runs[0]["query"].fillna("")) & set(runs[1]["query"].fillna(""))
         for measure in (*_ANSWERS, *_ERRORS, *measured, *_TIMES):

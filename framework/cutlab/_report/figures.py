@@ -37,8 +37,8 @@ def error_figure(results: Any) -> go.Figure:
             "arrayminus": mean - rows["cut_error_found_min"],
         }
         panels.add(
-            graph, method, estimator if several else "", x=rows["kept"], y=mean, mode="lines+markers",
-            error_y={**spread, "thickness": 1},
+            graph, method, estimator if several else "", x=rows["kept"], y=mean,
+            mode="lines+markers", error_y={**spread, "thickness": 1},
         )  # fmt: skip
     panels.figure.update_xaxes(tickformat=".0%", rangemode="tozero")
     return panels.figure.update_yaxes(tickformat=".0%", rangemode="tozero")
@@ -114,12 +114,17 @@ def _bars(results: Any, needed: str, unit: str) -> tuple[DataFrame, dict[str, An
     figure = _styled(go.Figure(), 130 + 44 * len(summary), hidden, "settings")
     for i, parts in enumerate(summary[varying].itertuples(index=False)):
         figure.add_annotation(
-            text=html.escape(" · ".join(filter(None, parts)), quote=False), x=0, xref="paper", y=i,
+            text=_joined(*parts), x=0, xref="paper", y=i,
             yshift=17, xanchor="left", showarrow=False, font_size=11,
         )  # fmt: skip
     figure.update_layout(barmode="stack", xaxis_title=unit, legend_traceorder="normal")
     figure.update_yaxes(visible=False, range=[len(summary) - 0.5, -0.8])
     return summary, {"y": list(range(len(summary))), "orientation": "h", "width": 0.35}, figure
+
+
+def _joined(*names: str) -> str:
+    """plotly reads its labels as markup, so users' names are escaped."""
+    return html.escape(" · ".join(filter(None, names)), quote=False)
 
 
 def _styled(figure: go.Figure, height: int, hidden: int, what: str) -> go.Figure:
@@ -129,7 +134,7 @@ def _styled(figure: go.Figure, height: int, hidden: int, what: str) -> go.Figure
     return figure.update_layout(
         template="plotly_white", height=height, title=title, showlegend=True,
         margin={"l": 10, "r": 10, "t": 50 if title else 30, "b": 10}, font_size=12,
-        legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "font_size": 11},
+        legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"},
     )  # fmt: skip
 
 
@@ -139,7 +144,7 @@ class _Panels:
     def __init__(self, graphs: Iterable[str], x: str, y: str) -> None:
         graphs = list(dict.fromkeys(graphs))
         self.rows = {graph: i + 1 for i, graph in enumerate(graphs[:_MOST_PANELS])}
-        rows, titles = max(len(self.rows), 1), [html.escape(g, quote=False) for g in self.rows]
+        rows, titles = max(len(self.rows), 1), [_joined(g) for g in self.rows]
         figure = make_subplots(rows, subplot_titles=titles, vertical_spacing=0.3 / rows)
         self.figure = _styled(figure, 100 + 330 * rows, len(graphs) - _MOST_PANELS, "graphs")
         self.figure.update_xaxes(title=x).update_yaxes(title=y).update_annotations(font_size=13)
@@ -148,7 +153,7 @@ class _Panels:
     def add(self, graph: str, colour_by: str, mark_by: str, **trace: Any) -> None:
         if graph not in self.rows:
             return
-        name = html.escape(" · ".join(filter(None, (colour_by, mark_by))), quote=False)
+        name = _joined(colour_by, mark_by)
         first = name not in self.seen[2]
         for seen, key in zip(self.seen, (colour_by, mark_by, name), strict=True):
             seen += [key] * (key not in seen)

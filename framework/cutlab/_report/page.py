@@ -106,7 +106,8 @@ def _failures(table: DataFrame) -> str:
         trials=("status", "size"), log=("log", "first"), **{p: (p, "first") for p in PARTS}
     )
     items = [
-        f"<li><b>{escape(row.status)}</b> × {row.trials:,}: {escape(row.message)}<br><span class=note>"
+        f"<li><b>{escape(row.status)}</b> × {row.trials:,}: {escape(row.message)}"
+        + "<br><span class=note>"
         + escape("First in " + " · ".join(filter(None, (getattr(row, part) for part in PARTS))))
         + (f"; traceback in {escape(row.log)}" if isinstance(row.log, str) else "")
         + "</span>"

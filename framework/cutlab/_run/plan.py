@@ -130,8 +130,8 @@ class _Planner:
                 )  # fmt: skip
                 self.steps[memo] = step._replace(columns={"query": named})
             asked["query"] = self.steps[memo]
-        exact = self.step("solve", solver, graph=graph, **asked)
-        sampled = self.step("solve", solver, graph=graph, sample=sample, **asked)
+        exact = self.step("solve", solver, None, graph=graph, **asked)
+        sampled = self.step("solve", solver, None, graph=graph, sample=sample, **asked)
         return {**asked, "solve": sampled, "exact": exact}
 
 

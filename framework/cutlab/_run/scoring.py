@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numba import int64
 from numpy import ndarray as Array
 
 from .._answers import Flow
@@ -75,7 +76,7 @@ def _tree_cuts(start: Array, head: Array, u: Array, v: Array, w: Array) -> float
                     size += 1
     total = 0.0
     for e in range(len(w)):
-        a, b = np.int64(u[e]), np.int64(v[e])
+        a, b = int64(u[e]), int64(v[e])
         while a != b and a >= 0 and b >= 0:
             a, b = (parent[a], b) if depth[a] >= depth[b] else (a, parent[b])
             total += w[e]

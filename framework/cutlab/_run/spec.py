@@ -105,13 +105,17 @@ def read_spec(path: str | os.PathLike[str]) -> Spec:
         raise top.get("name", root).error("the name becomes a folder's, so it cannot be a path.")
     files = list(dict.fromkeys(_existing(node, path) for node in items("plugins")))
     reader = _Reader(Registry(files), path)
+
+    def choices(kind: str, default: str = "") -> list[Choice]:
+        return [c for node in items(f"{kind}s", default) for c in reader.choices(kind, node)]
+
     spec = Spec(
         path, text, name, files, reader.registry,
         graphs=[c for node in items("graphs") for c in reader.graphs(node)],
-        estimators=[c for n in items("estimators", "window") for c in reader.choices("estimator", n)],
-        samplers=[c for n in items("samplers", "none") for c in reader.choices("sampler", n)],
+        estimators=choices("estimator", "window"),
+        samplers=choices("sampler", "none"),
         solvers=[c for node in items("solvers") for c in reader.solvers(node)],
-        metrics=[c for node in items("metrics") for c in reader.choices("metric", node)],
+        metrics=choices("metric"),
         seeds=_seeds(top["seeds"]) if "seeds" in top else [0],
         limits=_limits(top["limits"]) if "limits" in top else Limits(),
     )  # fmt: skip
@@ -119,8 +123,8 @@ def read_spec(path: str | os.PathLike[str]) -> Spec:
         if any(metric.plugin is other.plugin for other in spec.metrics[:i]):
             raise metric.node.error("a metric has one set of columns, so it can be listed once.")
     queries = sum(len(solver.queries) for solver in spec.solvers) or 1
-    axes = spec.graphs, spec.estimators, spec.samplers, spec.seeds
-    _check_count(root, queries * math.prod(map(len, axes)))
+    samples = len(spec.graphs) * len(spec.estimators) * len(spec.samplers) * len(spec.seeds)
+    _check_count(root, samples * queries)
     return spec
 
 

@@ -168,7 +168,7 @@ def _index(graph: Graph) -> Graph:
 
 def _seeded_pairs(graph: Graph, seed: int) -> Iterator[tuple[int, int]]:
     """Distinct pairs, each within one component. More pairs extend the list without changing it."""
-    rng, component, seen = np.random.default_rng([seed, 1]), graph.components(), set()
+    rng, component, seen = np.random.default_rng([seed, 1]), graph.components(), set[Any]()
     sizes, members = np.bincount(component), np.argsort(component, kind="stable")
     pairs, first = np.cumsum(sizes * (sizes - 1) // 2), np.cumsum(sizes) - sizes
     while graph.n and len(seen) < pairs[-1]:

@@ -1,6 +1,7 @@
 """Weighted core numbers, which bound strengths from above."""
 
 import numpy as np
+from numba import int64, uint32
 from numpy import ndarray as Array
 
 from cutlab import kernel
@@ -32,7 +33,7 @@ def core_numbers(
             order[queued], state[x] = x, _QUEUED
             queued += 1
         else:
-            heap_raise(heap, keys, place, size, np.uint32(x), -total)
+            heap_raise(heap, keys, place, size, uint32(x), -total)
             size += 1
     while True:
         changed = 0
@@ -64,7 +65,7 @@ def core_numbers(
             y = touched[i]
             if state[y] == _TOUCHED:
                 state[y] = _LIVE
-                heap_raise(heap, keys, place, np.int64(place[y]), y, -degree[y])
+                heap_raise(heap, keys, place, int64(place[y]), y, -degree[y])
         while queued == done or (size and -keys[0] <= limit):
             x = heap_pop(heap, keys, place, size)
             size -= 1

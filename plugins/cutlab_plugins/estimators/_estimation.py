@@ -12,9 +12,10 @@ def estimation(m: int, weak_edges: Callable[[float], Array], k: float) -> Array:
     ``weak_edges(k)`` removes, and returns the positions of, a set of edges that includes every
     k-weak edge still there. All components of one depth are handled by the same call.
     """
-    labels, left = np.empty(m), m
+    depth, labels, left = np.empty(m, np.uint16), [k], m
     while left:
-        weak = weak_edges(2 * k)
-        labels[weak] = k
-        left, k = left - len(weak), 2 * k
-    return labels
+        weak = weak_edges(2 * labels[-1])
+        depth[weak] = len(labels) - 1
+        left -= len(weak)
+        labels.append(2 * labels[-1])
+    return np.array(labels)[depth]

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numba import uint32
 from numpy import ndarray as Array
 
 from cutlab import Graph, kernel
@@ -101,7 +102,7 @@ class Multigraph:
 def _select(u: Array, v: Array, piece: Array, present: Array, chosen: Array) -> int:
     size = 0
     for e in range(len(u)):
-        chosen[np.uint32(size)] = e
+        chosen[uint32(size)] = e
         size += (piece[u[e]] != piece[v[e]]) & present[e]
     return size
 

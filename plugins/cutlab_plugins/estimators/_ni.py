@@ -5,6 +5,7 @@ joined by that much flow, and the weight at indices up to k is a sparse k-certif
 """
 
 import numpy as np
+from numba import int64, uint32
 from numpy import ndarray as Array
 
 from cutlab import Graph, kernel
@@ -35,7 +36,7 @@ def _scan_all(start: Array, head: Array, weight: Array, index: Array) -> None:
         else:
             while attachment[root] < 0:
                 root += 1
-            x = np.uint32(root)
+            x = uint32(root)
         attachment[x] = -1.0
         for a in range(start[x], start[x + 1]):
             y = head[a]
@@ -43,7 +44,7 @@ def _scan_all(start: Array, head: Array, weight: Array, index: Array) -> None:
             index[a] = 0.0
             if before >= 0:
                 index[a] = attachment[y] = before + weight[a]
-                at = np.int64(place[y]) if before > 0 else size
+                at = int64(place[y]) if before > 0 else size
                 size += before == 0
                 heap_raise(heap, keys, place, at, y, attachment[y])
 
@@ -87,7 +88,7 @@ def scan_and_merge(start: Array, head: Array, weight: Array, group: Array, k: fl
         else:
             while attachment[root] < 0:
                 root += 1
-            x = np.uint32(root)
+            x = uint32(root)
         attachment[x] = -1.0
         left -= 1
         own = find(parent, x)
@@ -100,7 +101,7 @@ def scan_and_merge(start: Array, head: Array, weight: Array, group: Array, k: fl
                     parent[y], stack[top] = own, y
                     top += 1
                 else:
-                    at = np.int64(place[y]) if before > 0 else size
+                    at = int64(place[y]) if before > 0 else size
                     size += before == 0
                     heap_raise(heap, keys, place, at, y, attachment[y])
             elif before >= k and parent[y] != own:
@@ -110,10 +111,10 @@ def scan_and_merge(start: Array, head: Array, weight: Array, group: Array, k: fl
     largest, groups = 0, 0
     for x in range(n):
         if group[x] != GONE:
-            parent[x] = find(parent, np.uint32(x))
+            parent[x] = find(parent, uint32(x))
             members[parent[x]] += start[x + 1] - start[x] + 1
             if members[parent[x]] > members[largest]:
-                largest = np.int64(parent[x])
+                largest = int64(parent[x])
     for x in range(n):
         if members[x] and x != largest:
             group[x] = groups

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64
 from numpy import ndarray as Array
 
 from cutlab import kernel
@@ -134,7 +135,7 @@ def _cut_within(
                 unseen += 1
             if unseen == len(members):
                 return counts[3] > cuts_before
-            v = np.int64(members[unseen])
+            v = int64(members[unseen])
             continue
         allowance -= size
         if piece[v] != ALONE:

@@ -1,6 +1,7 @@
 """Standard connectivity, which the paper's closing question asks about."""
 
 import numpy as np
+from numba import int64
 from numpy import ndarray as Array
 
 from cutlab import Graph, kernel
@@ -10,7 +11,7 @@ from ..solvers.gomory_hu import gomory_hu
 
 
 def connectivity(graph: Graph) -> np.ndarray:
-    """The minimum cut between each edge's ends, from the cut tree; not a lower bound on strength."""
+    """The minimum cut between each edge's ends; not a lower bound on strength."""
     tree = gomory_hu(graph)
     order = np.argsort(-tree.w)
     return _lightest_on_path(graph.n, tree.u[order], tree.v[order], tree.w[order], *ends(graph))
@@ -21,7 +22,7 @@ def _lightest_on_path(n: int, a: Array, b: Array, falling: Array, u: Array, v: A
     """Join the tree's edges from the heaviest down; a pair's answer is the one that joins it."""
     parent, size, linked_at = np.arange(n), np.ones(n, np.int64), np.full(n, n)
     for i in range(len(falling)):
-        x, y = np.int64(a[i]), np.int64(b[i])
+        x, y = int64(a[i]), int64(b[i])
         while parent[x] != x:
             x = parent[x]
         while parent[y] != y:
@@ -32,7 +33,7 @@ def _lightest_on_path(n: int, a: Array, b: Array, falling: Array, u: Array, v: A
         size[x] += size[y]
     lightest = np.empty(len(u))
     for e in range(len(u)):
-        x, y = np.int64(u[e]), np.int64(v[e])
+        x, y = int64(u[e]), int64(v[e])
         while x != y:
             if linked_at[x] > linked_at[y]:
                 x, y = y, x

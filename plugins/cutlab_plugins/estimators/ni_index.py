@@ -8,5 +8,5 @@ from ._ni import ni_indices
 
 
 def ni_index(graph: Graph) -> np.ndarray:
-    """Nagamochi-Ibaraki indices. They bound standard connectivity; not a lower bound on strength."""
+    """Nagamochi-Ibaraki indices, which bound connectivity; not a lower bound on strength."""
     return ni_indices(graph)

@@ -5,13 +5,14 @@ and each bottleneck value d is the power of two just below the paper's.
 """
 
 import numpy as np
+from numba import int16
 from numpy import ndarray as Array
 
 from cutlab import Graph, kernel, require_memory
 
 from .._structures import binades, bucket_sort, ends, find, frozen, rank
 from ._multigraph import Multigraph
-from .partition import estimate
+from .partition import estimate, partition
 
 _TIGHT_ENOUGH = 2.0
 
@@ -23,7 +24,7 @@ def window(graph: Graph) -> np.ndarray:
     require_memory(72 * graph.m + 100 * graph.n, f"Estimating strengths for {graph.m:,} edges")
     lightest, heaviest = float(graph.w.min()), float(graph.w.max())
     if heaviest <= 2 * lightest:  # one phase, whatever the tree
-        return _phase(Multigraph.of(graph), graph.w.copy(), lightest, rank(graph))
+        return graph.w.copy() if graph.m <= _TIGHT_ENOUGH * rank(graph) else partition(graph)
     scale = 2.0**52 if lightest < 2.0**-1022 else 1.0  # subnormal weights have no exponent
     if scale > 1 and heaviest < 2.0**900:
         return window(graph.reweighted(graph.w * scale)) / scale
@@ -42,7 +43,11 @@ def window_estimation(graph: Graph, lightest: float) -> Array:
     labels, width = np.maximum(floor[exponent], graph.w), graph.m.bit_length() + 1
     unlabelled = np.flatnonzero(tree_size)
     if unlabelled[-1] - unlabelled[0] < width:
-        return _phase(Multigraph.of(graph), labels, floor[unlabelled[0]], tree_size.sum())
+        if _tight(graph.w, labels, tree_size.sum()):
+            return labels
+        del labels  # with one phase, Estimation's peak is the whole estimator's
+        labels = estimate(Multigraph.of(graph), float(floor[unlabelled[0]]))
+        return np.maximum(labels, np.maximum(floor[exponent], graph.w), out=labels)
     order, start = bucket_sort(exponent, 2048 + width)
     phases = _Phases(graph)
     while len(unlabelled):
@@ -57,12 +62,6 @@ def window_estimation(graph: Graph, lightest: float) -> Array:
         phases.contract(order[start[top + width + 1] :])
         local = phases.subgraph(order[start[new[0]] : start[top + width + 1]])
         labels[edges] = np.maximum(labels[edges], estimate(local, floor[new[0]])[: len(edges)])
-    return labels
-
-
-def _phase(graph: Multigraph, labels: Array, k: float, tree_size: int) -> Array:
-    if not _tight(graph.w, labels, tree_size):
-        np.maximum(labels, estimate(graph, float(k)), out=labels)
     return labels
 
 
@@ -125,7 +124,7 @@ def _kruskal(n: int, u: Array, v: Array, order: Array, start: Array, exponent: A
                 tree_size[2047 - bucket] += 1
                 left -= 1
     for e in range(len(u)):
-        x, y, last = u[e], v[e], np.int16(0)
+        x, y, last = u[e], v[e], int16(0)
         while x != y:  # climb the older link; the last one climbed is the one that joined them
             older = linked_at[x] >= linked_at[y]
             last = max(linked_at[x], linked_at[y])

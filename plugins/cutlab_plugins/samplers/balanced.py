@@ -9,6 +9,7 @@ are not independent, so the paper's theorem does not apply.
 from typing import Literal
 
 import numpy as np
+from numba import int64, uint32
 from numpy import ndarray as Array
 
 from cutlab import Graph, kernel
@@ -96,7 +97,7 @@ def _trails(
     """
     size = 0
     for e in range(len(units)):
-        active[np.uint32(size)] = e
+        active[uint32(size)] = e
         size += (units[e] & bit) != 0
     open_end = np.full((len(degree), 3), _NONE, np.uint32)  # trail, far end, sign of this end
     for i in range(size):
@@ -113,15 +114,15 @@ def _trails(
             parent[open_end[x, 0]], sign[open_end[x, 0]] = i, open_end[x, 2] ^ 1
             open_end[a, 1] = open_end[b, 1] = _NONE
             continue
-        sign_a = sign_b = np.uint32(0)
+        sign_a = sign_b = uint32(0)
         if open_end[a, 1] != _NONE:
             trail, far, flip = open_end[a, 0], open_end[a, 1], open_end[a, 2] ^ 1
             parent[trail], sign[trail], open_end[a, 1] = i, flip, _NONE
-            a, sign_a = far, np.uint32(open_end[far, 2] ^ flip)
+            a, sign_a = far, uint32(open_end[far, 2] ^ flip)
         if open_end[b, 1] != _NONE:
             trail, far, flip = open_end[b, 0], open_end[b, 1], open_end[b, 2] ^ 1
             parent[trail], sign[trail], open_end[b, 1] = i, flip, _NONE
-            b, sign_b = far, np.uint32(open_end[far, 2] ^ flip)
+            b, sign_b = far, uint32(open_end[far, 2] ^ flip)
         open_end[a, 0], open_end[a, 1], open_end[a, 2] = i, b, sign_a
         open_end[b, 0], open_end[b, 1], open_end[b, 2] = i, a, sign_b
     return size
@@ -136,7 +137,7 @@ def _alternate(
             sign[i] = rng.random() < 0.5
         else:
             sign[i] ^= sign[parent[i]]
-        units[active[i]] += bit * (2 * np.int64(sign[i]) - 1)
+        units[active[i]] += bit * (2 * int64(sign[i]) - 1)
 
 
 def _complete_forest(graph: Graph, kept: Array, priority: Array) -> Array:
@@ -154,5 +155,5 @@ def _complete_forest(graph: Graph, kept: Array, priority: Array) -> Array:
 def _spanning(n: int, u: Array, v: Array) -> Array:
     parent, joins = np.arange(n).astype(np.uint32), np.empty(len(u), np.bool_)
     for e in range(len(u)):
-        joins[e] = union(parent, np.uint32(u[e]), np.uint32(v[e]))
+        joins[e] = union(parent, uint32(u[e]), uint32(v[e]))
     return joins

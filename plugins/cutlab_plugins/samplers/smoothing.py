@@ -27,7 +27,7 @@ def smoothing(
     c: Annotated[float, Field(gt=0, le=1e9)] | None = None,
     d: Confidence = 1.0,
 ) -> Graph | list[Graph]:
-    """A uniform sample of the c-smooth graph; with `groups` or `divide`, a random division of it."""
+    """A uniform sample of the c-smooth graph; with `groups` or `divide`, a random division."""
     c = c or max(1.0, graph.m / max(graph.n, 1))
     pieces = smooth(graph, strengths, c)
     if epsilon is not None:

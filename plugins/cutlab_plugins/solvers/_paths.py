@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64
 from numpy import ndarray as Array
 
 from cutlab import Graph, kernel
@@ -50,10 +51,10 @@ def balance(paths: Paths, length: Array, steepness: float, rounds: int) -> None:
                 by_arc[a] = length[edge[a]]
             came_by = dijkstra(start, head, by_arc, s)[1]
             for t in range(s + 1, n):
-                best, hops, x = np.int64(used[pair]), 0, t
+                best, hops, x = int64(used[pair]), 0, t
                 while x != s:
                     route[pair, best, hops] = edge[came_by[x]]
-                    hops, x = hops + 1, np.int64(head[twin[came_by[x]]])
+                    hops, x = hops + 1, int64(head[twin[came_by[x]]])
                 size[pair, best], flow[pair, best] = hops, 0.0 if best else 1.0
                 for i in range(0 if best else hops):
                     load[route[pair, best, i]] += 1.0
@@ -72,7 +73,7 @@ def _settle(
 ) -> None:
     """One Newton step from each of a pair's paths to its newest, then drop those left empty."""
     capacity, load, routes, sizes, flows, used = paths[4:]
-    route, size, flow, best = routes[pair], sizes[pair], flows[pair], np.int64(used[pair])
+    route, size, flow, best = routes[pair], sizes[pair], flows[pair], int64(used[pair])
     for slot in range(best):
         for i in range(size[best]):
             mark[route[best, i]] = 1

@@ -1,6 +1,7 @@
 """Shortest path trees."""
 
 import numpy as np
+from numba import int64
 from numpy import ndarray as Array
 
 from cutlab import Graph, kernel
@@ -29,7 +30,7 @@ def dijkstra(start: Array, head: Array, length: Array, s: int) -> tuple[Array, A
         for a in range(start[x], start[x + 1]):
             y = head[a]
             if here + length[a] < distance[y]:
-                at = np.int64(place[y]) if distance[y] < np.inf else size
+                at = int64(place[y]) if distance[y] < np.inf else size
                 size += at == size
                 distance[y], came_by[y] = here + length[a], a
                 heap_raise(heap, keys, place, at, y, -distance[y])

@@ -1,6 +1,7 @@
 """Ford and Fulkerson's method with shortest paths (Edmonds and Karp)."""
 
 import numpy as np
+from numba import uint32
 from numpy import ndarray as Array
 
 from cutlab import Flow, Graph, kernel
@@ -9,7 +10,7 @@ from ._residual import maximum, network, push
 
 
 def augmenting_paths(graph: Graph, s: int, t: int) -> Flow:
-    """Maximum flow, one shortest augmenting path at a time; at most v paths for an integer flow v."""
+    """Maximum flow, one shortest augmenting path at a time; at most v for an integer flow v."""
     flow = np.zeros(2 * graph.m)
     _augment(*network(graph), flow, s, t)
     return maximum(graph, flow, s)
@@ -43,11 +44,11 @@ def _augment(
                         size += 1
             else:
                 return
-        came_by[t], amount, x = final, np.inf, np.uint32(t)
+        came_by[t], amount, x = final, np.inf, uint32(t)
         while x != s:
             amount = min(amount, weight[came_by[x]] - flow[came_by[x]])
             x = head[twin[came_by[x]]]
-        x = np.uint32(t)
+        x = uint32(t)
         while x != s:
             push(twin, weight, flow, came_by[x], amount)
             x = head[twin[came_by[x]]]

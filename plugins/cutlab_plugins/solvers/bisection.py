@@ -4,6 +4,7 @@ import math
 from typing import Annotated
 
 import numpy as np
+from numba import int64, uint32
 from numpy import ndarray as Array
 from pydantic import Field
 
@@ -77,7 +78,7 @@ def _refine(start: Array, head: Array, weight: Array, side: Array, least: int) -
         waiting, locked = np.zeros(2, np.int64), np.zeros(n, np.bool_)
         for x in range(n):
             own = int(side[x])
-            heap_raise(heaps[own], keys[own], place, waiting[own], np.uint32(x), gain[x])
+            heap_raise(heaps[own], keys[own], place, waiting[own], uint32(x), gain[x])
             waiting[own] += 1
         members, best, kept, steps = waiting.copy(), cut * (1 - 1e-12), 0, 0
         while steps < kept + max(100, n // 20):
@@ -95,10 +96,10 @@ def _refine(start: Array, head: Array, weight: Array, side: Array, least: int) -
                 y, s = head[a], int(side[head[a]])
                 if not locked[y] and s == own:
                     gain[y] += 2 * weight[a]
-                    heap_raise(heaps[s], keys[s], place, np.int64(place[y]), y, gain[y])
+                    heap_raise(heaps[s], keys[s], place, int64(place[y]), y, gain[y])
                 elif not locked[y]:
                     gain[y] -= 2 * weight[a]
-                    heap_sink(heaps[s], keys[s], place, waiting[s], np.int64(place[y]), y, gain[y])
+                    heap_sink(heaps[s], keys[s], place, waiting[s], int64(place[y]), y, gain[y])
             if cut < best and members[own] >= least:
                 best, kept = cut, steps
         for i in range(kept, steps):

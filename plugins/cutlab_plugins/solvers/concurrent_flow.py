@@ -9,6 +9,7 @@ import math
 from typing import Annotated
 
 import numpy as np
+from numba import uint32
 from numpy import ndarray as Array
 from pydantic import Field
 
@@ -92,7 +93,7 @@ def _route(
                 if waiting[x] > 1 or waiting[y] > 1:
                     for b in range(start[x], start[x + 1]):
                         if price[head[b]] + length[b] < cheapest:
-                            a, cheapest = np.uint32(b), price[head[b]] + length[b]
+                            a, cheapest = uint32(b), price[head[b]] + length[b]
                 y, portion = head[a], min(waiting[x], max(least, fair[a] / 4))
                 waiting[x], waiting[y] = waiting[x] - portion, waiting[y] + portion
                 load[a] = load[twin[a]] = load[a] + portion

@@ -1,6 +1,7 @@
 """Dinic's blocking flows."""
 
 import numpy as np
+from numba import uint32
 from numpy import ndarray as Array
 
 from cutlab import Flow, Graph, kernel
@@ -36,7 +37,7 @@ def augment(
                     size += 1
         if distance[s] < 0:
             return False
-        x, depth = np.uint32(s), 0
+        x, depth = uint32(s), 0
         while want > 0:
             if x == t:
                 amount = np.inf
@@ -49,7 +50,7 @@ def augment(
                         depth, x = i, head[twin[path[i]]]
             a, nearer = cursor[x], distance[x] - 1
             while a < start[x + 1] and (distance[head[a]] != nearer or flow[a] >= weight[a]):
-                a = np.uint32(a + 1)
+                a = uint32(a + 1)
             cursor[x] = a
             if a < start[x + 1]:
                 path[depth], x = a, head[a]

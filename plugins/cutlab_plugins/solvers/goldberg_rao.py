@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numba import uint32
 from numpy import ndarray as Array
 
 from cutlab import Flow, Graph, Skip, kernel
@@ -145,7 +146,7 @@ def _route_inside(
                 x = queue[done]
                 done += 1
                 for a in range(start[x], start[x + 1]):
-                    if not seen[head[a]] and usable[twin[a] if sign > 0 else np.uint32(a)]:
+                    if not seen[head[a]] and usable[twin[a] if sign > 0 else uint32(a)]:
                         seen[head[a]], came_by[head[a]], queue[size] = True, a, head[a]
                         size += 1
             for i in range(size - 1, 0, -1):

@@ -1,6 +1,7 @@
 """Goldberg and Tarjan's push-relabel: highest label first, global relabelling and the gap rule."""
 
 import numpy as np
+from numba import int64, uint32
 from numpy import ndarray as Array
 
 from cutlab import Flow, Graph, kernel
@@ -70,7 +71,7 @@ def _flood(
         excess[x] = 0.0
     for a in range(start[s], start[s + 1]):
         excess[head[a]] = min(weight[a], limit)
-        push(twin, weight, flow, np.uint32(a), excess[head[a]])
+        push(twin, weight, flow, uint32(a), excess[head[a]])
         largest = max(largest, excess[head[a]])
     return largest
 
@@ -105,7 +106,7 @@ def _drain(
                 y = head[a]
                 if label[y] == d - 1 and flow[a] < weight[a]:
                     amount = min(left, weight[a] - flow[a])
-                    push(twin, weight, flow, np.uint32(a), amount)
+                    push(twin, weight, flow, uint32(a), amount)
                     if excess[y] == 0:
                         next_active[y], active[d - 1] = active[d - 1], y
                     excess[y] += amount
@@ -133,7 +134,7 @@ def _drain(
             lowest = n
             for a in range(start[x], start[x + 1]):
                 if label[head[a]] < lowest and flow[a] < weight[a]:
-                    lowest, cursor[x] = np.int64(label[head[a]]), a
+                    lowest, cursor[x] = int64(label[head[a]]), a
             work += 8 + start[x + 1] - start[x]
             budget -= start[x + 1] - start[x]
             label[x] = d = min(lowest + 1, n)
@@ -175,7 +176,7 @@ def _global_relabel(
                 label[y], queue[size] = label[x] + 1, y
                 wanted -= excess[y] > 0
                 size += 1
-    highest = np.int64(label[queue[size - 1]])
+    highest = int64(label[queue[size - 1]])
     for d in range(highest + 1):
         level[d] = active[d] = _NONE
     for x in range(n):
