@@ -1,6 +1,10 @@
 """Run the experiments; write each one's table to results/ and into docs/findings.md."""
 
+import shutil
 import sys
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from benchmarks.tables import ROOT, publish
@@ -40,6 +44,26 @@ def error_by_rho(table: DataFrame) -> DataFrame:
     })  # fmt: skip
 
 
+def error_by_size(table: DataFrame) -> DataFrame:
+    draw(cutlab.error_figure(table), ROOT / "docs" / "error.png")
+    wide = table.pivot_table("cut_error_found", "sampler_keep", "sampler", sort=False)
+    return wide.reset_index().rename(columns={"sampler_keep": "keep"})
+
+
+def draw(figure: Any, path: Path) -> None:
+    """The README's picture, which needs Chromium and the dev extra."""
+    if not (shutil.which("chromium") and find_spec("playwright")):
+        print(f"{path.name} is left as it is: it needs chromium and playwright.", file=sys.stderr)
+        return
+    from playwright.sync_api import sync_playwright
+
+    figure.update_layout(width=760, height=330, font_size=14)
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page.set_content(figure.to_html(config={"staticPlot": True}))
+        page.locator(".main-svg").first.screenshot(path=path)
+
+
 def smoothing(table: DataFrame) -> DataFrame:
     groups = table.groupby(table["sampler_groups"].fillna(1).rename("groups"))["ratio"]
     found = groups.agg(**{"mean flow ÷ maximum": "mean", "least": "min"}).reset_index()
@@ -71,6 +95,7 @@ TABLES = {
     "weight-range": lambda table: by_estimator(table, "graph_decades"),
     "weak-cut": weak_cut,
     "error-by-rho": error_by_rho,
+    "error-by-size": error_by_size,
     "smoothing": smoothing,
     "applications": applications,
     "connectivity": connectivity,

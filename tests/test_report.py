@@ -53,7 +53,7 @@ def test_figures_hold_the_data(out):
     dots = cutlab.estimate_figure(out).data[0]
     assert (np.array(dots.y) <= dots.x).all()
     assert [bar.name for bar in cutlab.time_figure(out).data][:3] == ["estimate", "sample", "solve"]
-    assert len(cutlab.speedup_figure(table).data) == 4
+    assert sum(len(line.x) > 1 for line in cutlab.speedup_figure(table).data) == 4
 
 
 def test_compare_tells_change_from_noise(out):

@@ -88,6 +88,10 @@ def sparsify(
 def _comment_on_epsilon(graph: Graph, sample: Graph, sampler: Any, estimator: str) -> None:
     if not (sampler.theorem and installed().get("estimator", estimator).lower_bound):
         notice(f"the paper's guarantee does not cover {sampler.name!r} with {estimator!r}.")
+    notice_if_barely_thinned(graph, sample)
+
+
+def notice_if_barely_thinned(graph: Graph, sample: Graph) -> None:
     if graph.m and sample.m > 0.9 * graph.m:
         notice(
             f"epsilon keeps {sample.m / graph.m:.0%} of the edges: the paper's constant is large. "

@@ -16,8 +16,8 @@ from .summary import PARTS, aggregate, as_table, describe, labelled
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 _MARKS = ("circle", "square", "diamond", "triangle-up", "x")
-_DASHES = ("solid", "dash", "dot", "dashdot")
-_MOST_PANELS, _MOST_BARS = 8, 20
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+_MOST_PANELS, _MOST_ROWS = 8, 20
 
 
 def error_figure(results: Any) -> go.Figure:
@@ -40,7 +40,7 @@ def error_figure(results: Any) -> go.Figure:
             graph, method, estimator if several else "", x=rows["kept"], y=mean,
             mode="lines+markers", error_y={**spread, "thickness": 1},
         )  # fmt: skip
-    panels.figure.update_xaxes(tickformat=".0%", rangemode="tozero")
+    panels.finish("lines+markers").update_xaxes(tickformat=".0%", rangemode="tozero")
     return panels.figure.update_yaxes(tickformat=".0%", rangemode="tozero")
 
 
@@ -59,26 +59,41 @@ def probe_figure(probes: list[dict[str, Any]]) -> go.Figure:
     panels = _Panels(graphs, "true strength", "estimate")
     for probe, graph, name in zip(others, graphs, names, strict=True):
         true = truth[probe["on"]]
-        panels.add(graph, name, "", x=true, y=probe["values"], mode="markers", opacity=0.7)
+        panels.add(graph, name, name, x=true, y=probe["values"], mode="markers", opacity=0.6)
     for on, graph in dict(zip((p["on"] for p in others), graphs, strict=True)).items():
         ends = [min(truth[on]) / 1.5, max(truth[on]) * 1.5]
         panels.add(graph, "estimate = strength", "", x=ends, y=ends, mode="lines",
                    line={"color": "#999", "dash": "dot", "width": 1})  # fmt: skip
-    return panels.figure.update_xaxes(type="log", dtick="D2").update_yaxes(type="log", dtick="D2")
+    axis = {"type": "log", "tickformat": "~g", "nticks": 6}
+    return panels.figure.update_xaxes(**axis).update_yaxes(**axis)
 
 
 def time_figure(results: Any) -> go.Figure:
     """Median seconds in each stage for one query, beside the time without sampling."""
-    summary, names, figure = _bars(results, "estimate_seconds", "seconds")
-    for stage, colour in zip(("estimate", "sample", "solve"), _COLOURS, strict=False):
+    table = labelled(as_table(results))
+    for keys in (PARTS, ["graph", "solver", "sampler"], ["graph", "solver"]):
+        summary = aggregate(table, keys).dropna(subset="estimate_seconds")
+        if len(summary) <= _MOST_ROWS or not table["solver"].any():
+            break
+    hidden = len(summary) - _MOST_ROWS
+    summary = summary.sort_values(["graph", "solver"], kind="stable").head(_MOST_ROWS)
+    figure = _styled(go.Figure(), 140 + 40 * len(summary), hidden, "settings")
+    stages = {"estimate": "estimate", "sample": "sample", "solve": "solve", "exact": "no sampling"}
+    for (stage, name), colour, mark in zip(stages.items(), _COLOURS, _MARKS, strict=False):
         if (seconds := summary[f"{stage}_seconds"]).notna().any():
-            figure.add_bar(x=seconds, name=stage, marker_color=colour, **names)
-    if summary["exact_seconds"].notna().any():
-        figure.add_scatter(
-            x=summary["exact_seconds"], y=names["y"], name="without sampling", mode="markers",
-            marker={"symbol": "diamond", "color": "#222", "size": 9}, cliponaxis=False,
+            marker = {"color": colour, "symbol": mark, "size": 10}
+            figure.add_scatter(
+                x=seconds, name=name, mode="markers", marker=marker, hoverinfo="x+name"
+            )
+    varying = [key for key in keys if summary[key].nunique() > 1] or keys[:1]
+    for i, parts in enumerate(summary[varying].itertuples(index=False)):
+        figure.add_annotation(  # above its row and not beside it, which leaves room on a phone
+            text=_joined(*parts), x=0, xref="paper", y=i, yshift=15, xanchor="left",
+            showarrow=False, font_size=11,
         )  # fmt: skip
-    return figure.update_xaxes(rangemode="tozero")
+    figure.update_xaxes(title="seconds", type="log", dtick=1, tickformat="~g")
+    rows = {"range": [len(summary) - 0.5, -0.8], "dtick": 1, "zeroline": False}
+    return figure.update_yaxes(showticklabels=False, **rows)
 
 
 def speedup_figure(results: Any) -> go.Figure:
@@ -98,28 +113,8 @@ def speedup_figure(results: Any) -> go.Figure:
             y=queries * row.exact_seconds / spent,
             mode="lines",
         )
-    panels.figure.add_hline(1, line={"color": "#222", "width": 1})
+    panels.finish("lines").add_hline(1, line={"color": "#222", "width": 1})
     return panels.figure.update_xaxes(type="log", dtick=1).update_yaxes(type="log", dtick=1)
-
-
-def _bars(results: Any, needed: str, unit: str) -> tuple[DataFrame, dict[str, Any], go.Figure]:
-    """Names stand above the bars and not beside them, which leaves room on a phone."""
-    table = labelled(as_table(results))
-    for keys in (PARTS, ["graph", "solver", "sampler"], ["graph", "solver"]):
-        summary = aggregate(table, keys).dropna(subset=needed)
-        if len(summary) <= _MOST_BARS or not table["solver"].any():
-            break
-    hidden, summary = len(summary) - _MOST_BARS, summary.head(_MOST_BARS)
-    varying = [key for key in keys if summary[key].nunique() > 1] or keys[:1]
-    figure = _styled(go.Figure(), 130 + 44 * len(summary), hidden, "settings")
-    for i, parts in enumerate(summary[varying].itertuples(index=False)):
-        figure.add_annotation(
-            text=_joined(*parts), x=0, xref="paper", y=i,
-            yshift=17, xanchor="left", showarrow=False, font_size=11,
-        )  # fmt: skip
-    figure.update_layout(barmode="stack", xaxis_title=unit, legend_traceorder="normal")
-    figure.update_yaxes(visible=False, range=[len(summary) - 0.5, -0.8])
-    return summary, {"y": list(range(len(summary))), "orientation": "h", "width": 0.35}, figure
 
 
 def _joined(*names: str) -> str:
@@ -148,27 +143,32 @@ class _Panels:
         figure = make_subplots(rows, subplot_titles=titles, vertical_spacing=0.3 / rows)
         self.figure = _styled(figure, 100 + 330 * rows, len(graphs) - _MOST_PANELS, "graphs")
         self.figure.update_xaxes(title=x).update_yaxes(title=y).update_annotations(font_size=13)
-        self.seen: tuple[list[str], ...] = [], [], []
+        self.colours: list[str] = []
+        self.marks: list[str] = []
 
     def add(self, graph: str, colour_by: str, mark_by: str, **trace: Any) -> None:
         if graph not in self.rows:
             return
-        name = _joined(colour_by, mark_by)
-        first = name not in self.seen[2]
-        for seen, key in zip(self.seen, (colour_by, mark_by, name), strict=True):
-            seen += [key] * (key not in seen)
-        colour = _COLOURS[self.seen[0].index(colour_by) % len(_COLOURS)]
-        variant = self.seen[1].index(mark_by)
-        dash = _DASHES[variant % len(_DASHES)]
-        style = {
-            "line": {"color": colour, "dash": dash},
-            "marker": {"color": colour, "size": 8, "symbol": _MARKS[variant % len(_MARKS)]},
-        }
+        new_colour = colour_by not in self.colours
+        self.colours += [colour_by] * new_colour
+        self.marks += [mark_by] * (mark_by not in self.marks)
+        colour = _COLOURS[self.colours.index(colour_by) % len(_COLOURS)]
         self.figure.add_scatter(
-            row=self.rows[graph],
-            col=1,
-            name=name,
-            legendgroup=name,
-            showlegend=first,
-            **style | trace,
-        )
+            row=self.rows[graph], col=1, name=_joined(colour_by), legendgroup=_joined(colour_by),
+            showlegend=new_colour, hovertext=_joined(colour_by, mark_by), hoverinfo="x+y+text",
+            **_style(colour, self.marks.index(mark_by)) | trace,
+        )  # fmt: skip
+
+    def finish(self, mode: str) -> go.Figure:
+        """The legend explains colours and marks once each, and not every pair of them."""
+        for variant, name in enumerate(self.marks if len(self.marks) > 1 else ()):
+            key = _style("#777", variant)
+            self.figure.add_scatter(x=[None], y=[None], name=_joined(name), mode=mode, **key)
+        return self.figure
+
+
+def _style(colour: str, variant: int) -> dict[str, Any]:
+    return {
+        "line": {"color": colour, "dash": _DASHES[variant % len(_DASHES)]},
+        "marker": {"color": colour, "size": 8, "symbol": _MARKS[variant % len(_MARKS)]},
+    }

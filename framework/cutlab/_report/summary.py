@@ -87,12 +87,14 @@ def aggregate(table: DataFrame, keys: list[str]) -> DataFrame:
 
 def headline(table: DataFrame) -> str:
     """The main finding on error, and the main finding on time."""
-    summary = aggregate(labelled(table), PARTS)
-    summary = summary[summary["ok"] > 0]
-    sampled = summary[(summary["kept"] < 1) | summary["sampler"].str.contains("groups=|divide=")]
-    found = [_on_error(sampled.dropna(subset="cut_error_found")), _on_time(sampled)]
-    if not any(found) and len(summary):
-        best = summary.loc[summary["strength_cost"].idxmin()]
+    table = labelled(table)[table["status"] == "ok"]
+    sampled = table[(table["kept"] < 1) | table["groups"].notna()]
+    found = [
+        _on_error(aggregate(sampled, ["graph", "sampler"]).dropna(subset="cut_error_found")),
+        _on_time(aggregate(sampled, ["graph", "solver", "sampler"])),
+    ]
+    if not any(found) and len(table):
+        best = table.iloc[table["strength_cost"].argmin()]
         found = [
             f"The tightest strengths were those of {best['estimator']} on {best['graph']}, "
             f"at a cost of {best['strength_cost']:.2f}."
@@ -122,11 +124,11 @@ def _on_time(summary: DataFrame) -> str:
     if summary.empty:
         return ""
     best = summary.loc[summary["speedup"].idxmax()]
-    where = f"{best['solver']} on {best['graph']}"
+    where = f"{best['solver']} on {best['graph']} with {best['sampler']}"
     if best["speedup"] > 1:
         return (
-            f"Sparsifying paid most for {where}: {best['speedup']:.1f} times as fast end to end, "
-            f"with answers within {best['worst_deviation']:.1%} of those without it."
+            f"Sparsifying paid most for {where}: {best['speedup']:.1f} times as fast end to end "
+            f"and at most {best['worst_deviation']:.1%} off."
         )
     soonest = summary.loc[summary["break_even_queries"].idxmin()]
     if math.isinf(queries := soonest["break_even_queries"]):

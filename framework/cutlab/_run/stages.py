@@ -19,6 +19,7 @@ from .._memory import TooLarge
 from .._params import bind
 from .._registry import Registry
 from .._solve import balance_of, terminals
+from .._sparsify import notice_if_barely_thinned
 from . import artifacts
 from .fingerprint import Fingerprints, file_digest
 from .meter import Meter
@@ -98,6 +99,8 @@ class Stages:
             self.meter.timed(_index)(group)
         artifacts.save(job.output, sample, lasting=False)
         covered = job.task.call is not None and job.task.call.params.get("epsilon") is not None
+        if covered and isinstance(sample, Graph):
+            notice_if_barely_thinned(graph, sample)
         return {
             "edges_kept": sum(group.m for group in groups),
             "groups": len(sample) if isinstance(sample, list) else None,

@@ -150,7 +150,7 @@ def _cut_within(
 def _split(sweep: Sweep, pieces: Pieces, side: Array, old: int, k: float, slack: float) -> None:
     """Cut `side` out of the piece `old`, if the cut really is light: flows carry rounding."""
     start, head, weight = sweep.start, sweep.head, sweep.weight
-    piece, degree, suspects, frayed, flags, counts, heaviest = pieces
+    piece, counts, heaviest = pieces.piece, pieces.counts, pieces.heaviest
     counts[2] += 1
     new, value = counts[2], 0.0
     for x in side:
@@ -171,23 +171,15 @@ def _split(sweep: Sweep, pieces: Pieces, side: Array, old: int, k: float, slack:
         if piece[x] == new:
             for a in range(start[x], start[x + 1]):
                 if piece[head[a]] == old:
-                    for y in (x, head[a]):
-                        degree[y] -= weight[a]
-                        if degree[y] < k - slack and not flags[y] & 1:
-                            suspects[counts[0]] = y
-                            flags[y] |= 1
-                            counts[0] += 1
-                        if not flags[y] & 2:
-                            frayed[counts[1]] = y
-                            flags[y] |= 2
-                            counts[1] += 1
+                    _fray(pieces, x, weight[a], k - slack)
+                    _fray(pieces, head[a], weight[a], k - slack)
 
 
 @kernel(allocates=False)
 def _peel(sweep: Sweep, pieces: Pieces, k: float, slack: float) -> None:
     """Cut off, one after another, the vertices of degree below k."""
     start, head, weight = sweep.start, sweep.head, sweep.weight
-    piece, degree, suspects, frayed, flags, counts, heaviest = pieces
+    piece, degree, suspects, _, flags, counts, heaviest = pieces
     while counts[0]:
         counts[0] -= 1
         x = suspects[counts[0]]
@@ -200,14 +192,20 @@ def _peel(sweep: Sweep, pieces: Pieces, k: float, slack: float) -> None:
             continue
         piece[x], heaviest[0] = ALONE, max(heaviest[0], value)
         for a in range(start[x], start[x + 1]):
-            y = head[a]
-            if piece[y] == own:
-                degree[y] -= weight[a]
-                if degree[y] < k - slack and not flags[y] & 1:
-                    suspects[counts[0]] = y
-                    flags[y] |= 1
-                    counts[0] += 1
-                if not flags[y] & 2:
-                    frayed[counts[1]] = y
-                    flags[y] |= 2
-                    counts[1] += 1
+            if piece[head[a]] == own:
+                _fray(pieces, head[a], weight[a], k - slack)
+
+
+@kernel(allocates=False)
+def _fray(pieces: Pieces, y: int, lost: float, least: float) -> None:
+    """Note that y has lost an edge."""
+    _, degree, suspects, frayed, flags, counts, _ = pieces
+    degree[y] -= lost
+    if degree[y] < least and not flags[y] & 1:
+        suspects[counts[0]] = y
+        flags[y] |= 1
+        counts[0] += 1
+    if not flags[y] & 2:
+        frayed[counts[1]] = y
+        flags[y] |= 2
+        counts[1] += 1
