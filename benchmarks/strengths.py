@@ -37,6 +37,7 @@ def awkward() -> Iterator[Row]:
             "cycle, distinct weights": Graph.from_edges(
                 ends[0], ends[1] % size, 1 + rng.random(size)
             ),
+            "ring ladder, distinct weights": _ladder(size // 24, rng),
             "growing cliques": cutlab.generate("clique-chain", cliques=cliques, size=3, growth=1),
             "planted, 1e-150 to 1e150": cutlab.generate("planted", **dense, **wide),
             "grid 2-D, 1e-150 to 1e150": cutlab.generate(
@@ -55,6 +56,12 @@ def awkward() -> Iterator[Row]:
                 **row,
                 **{k: timed(f, graph, 3)[0] / unit for k, f in others.items()},
             }
+
+
+def _ladder(rungs: int, rng: np.random.Generator) -> Graph:
+    here, after = np.arange(rungs), (np.arange(rungs) + 1) % rungs
+    u, v = np.r_[here, here, rungs + here], np.r_[rungs + here, after, rungs + after]
+    return Graph.from_edges(u, v, 1 + rng.random(3 * rungs))
 
 
 def _row(graph: Graph, unit: float, limit: float) -> tuple[Row, float]:

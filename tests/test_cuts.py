@@ -35,6 +35,16 @@ def test_global_min_cut_on_a_chain_of_ever_lighter_links():
         assert cutlab.global_min_cut(g.reweighted(weights)).value == 2
 
 
+def test_a_long_ring_ladder():
+    """Flow must go all the way round. Its two lightest pairs of rails, or a vertex, is the cut."""
+    rungs, rng = 20_000, np.random.default_rng(0)
+    here, after = np.arange(rungs), (np.arange(rungs) + 1) % rungs
+    rails = 1 + rng.random((2, rungs))
+    u, v = np.r_[here, rungs + here, here], np.r_[after, rungs + after, rungs + here]
+    g = cutlab.Graph.from_edges(u, v, np.r_[rails.ravel(), np.full(rungs, 3)])
+    assert cutlab.global_min_cut(g).value == close(np.sort(rails.sum(0))[:2].sum())
+
+
 @given(graphs())
 def test_cut_tree_holds_every_pairs_cut_and_not_just_its_value(g):
     tree, (sides, cuts) = cutlab.cut_tree(g).to_networkx(), every_cut(g)

@@ -73,6 +73,23 @@ def test_long_and_lopsided_shapes_finish():
                 assert np.allclose(cutlab.strengths(g, name), g.w, rtol=1e-9, atol=0)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_trees_cycles_and_chains(seed):
+    rng, graph = np.random.default_rng(seed), nx.disjoint_union(nx.cycle_graph(7), nx.star_graph(4))
+    for _ in range(6):  # a chain between two vertices, which may be the same, or a hanging one
+        a, b = rng.integers(len(graph), size=2).tolist()
+        inner = range(len(graph), len(graph) + rng.integers(2, 7))
+        nx.add_path(graph, [a, *inner, b][: None if rng.random() < 0.7 else -1])
+    g = cutlab.as_graph(graph)
+    g = g.reweighted(rng.integers(1, 5, g.m) if seed % 2 else rng.lognormal(size=g.m))
+    assert cutlab.strengths(g) == close(strengths_by_splitting(g))
+
+
+def test_subnormal_weights_are_not_overestimated():
+    g = cutlab.Graph.from_edges([0, 1, 2, 2], [1, 2, 0, 3], [1, 1, 1, 1e-320])
+    check_estimates(g, strengths_by_splitting(g))
+
+
 @given(graphs(kinds=("unit", "integer", "real")))
 def test_connectivity_and_ni_index(g):
     other = g.to_networkx()

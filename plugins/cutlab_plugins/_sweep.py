@@ -28,9 +28,9 @@ class Sweep(NamedTuple):
     cursor: Array
     reached: Array
     path: Array
-    waiting: Array  # open neighbours of the sink, oldest first
+    waiting: Array  # open neighbours of the sink
     ready: Array  # open vertices that are joined to the sink by k already
-    counts: Array  # first and end of `waiting`, size of `ready`
+    counts: Array  # sizes of `waiting` and `ready`, and searching left to waste
     listed: Array  # 1 once in `waiting`, 2 once in `ready`
 
 
@@ -50,11 +50,12 @@ def advance(sweep: Sweep, k: float, slack: float, v: int, patience: int) -> tupl
 
     Returns (-1, 0) once the sink has no open neighbour. Otherwise returns a vertex that falls
     short, and the size of its side of a lighter cut, which is listed in `reached`. A vertex whose
-    searches visit more than `patience` vertices is absorbed without proof.
+    searches visit more than `patience` vertices is absorbed without proof, and once such
+    searches have cost as much as the sweep allowed in ``counts[2]``, patience is short.
     """
     start, head, twin, weight, flow, to_sink, level = sweep[:7]
     waiting, ready, counts, listed = sweep[10:]
-    first, end, top = counts[0], counts[1], counts[2]
+    end, top = counts[0], counts[1]
     while True:
         if v >= 0:
             level[v] = ABSORBED
@@ -73,11 +74,11 @@ def advance(sweep: Sweep, k: float, slack: float, v: int, patience: int) -> tupl
             if top:
                 top -= 1
                 v = int64(ready[top])
-            elif first < end:
-                v = int64(waiting[first])
-                first += 1
+            elif end:  # the newest: working at two ends of a ring would reverse its flow each time
+                end -= 1
+                v = int64(waiting[end])
             else:
-                counts[0] = counts[1] = counts[2] = 0
+                counts[0] = counts[1] = 0
                 return -1, 0
         need = k - to_sink[v]
         for a in range(start[v], start[v + 1]):  # most of the time, two hops are enough
@@ -91,9 +92,10 @@ def advance(sweep: Sweep, k: float, slack: float, v: int, patience: int) -> tupl
                 flow[twin[a]] = -flow[a]
                 to_sink[x] -= sent
                 need -= sent
-        size = route(sweep, v, need, slack, patience) if need > slack else 0
+        allowed = patience if counts[2] > 0 or patience == ENDLESS else min(patience, 32)
+        size = route(sweep, v, need, slack, allowed) if need > slack else 0
         if size:
-            counts[0], counts[1], counts[2] = first, end, top
+            counts[0], counts[1] = end, top
             return v, size
 
 
@@ -101,26 +103,39 @@ def advance(sweep: Sweep, k: float, slack: float, v: int, patience: int) -> tupl
 def route(sweep: Sweep, v: int, need: float, slack: float, patience: int) -> int:
     """Send `need` from v to the sink by blocking flows in a ball that grows each phase.
 
+    A long narrow graph has countless thin paths. So a phase is cut short, and after a few,
+    arcs with room of `thin` or less wait until no wider path is left.
+
     Returns 0, or the number of vertices in `reached` when no path is left.
     """
     start, head, twin, weight, flow, to_sink, level, cursor, reached, path = sweep[:10]
-    to_sink[v], least = 0.0, 0
+    to_sink[v], least, granted = 0.0, 0, patience
+    phases, thin = 0, 0.0
     while need > slack and patience > 0:
+        phases += 1
+        if phases == 4:
+            thin = need / 4
         level[v], cursor[v], reached[0] = 0, start[v], v
-        done, size, found = 0, 1, 0.0
+        done, size, found, widest = 0, 1, 0.0, 0.0
         while done < min(size, patience) and (found < need or done < least):
             x = reached[done]
             done += 1
             for a in range(start[x], start[x + 1]):
                 y = head[a]
-                if level[y] == OPEN and weight[a] > flow[a]:
+                if level[y] == OPEN and weight[a] - flow[a] <= thin:
+                    widest = max(widest, weight[a] - flow[a])
+                elif level[y] == OPEN:
                     level[y], cursor[y], reached[size] = level[x] + 1, start[y], y
-                    found += to_sink[y]
+                    if to_sink[y] > thin:
+                        found += to_sink[y]
+                    else:
+                        widest = max(widest, to_sink[y])
                     size += 1
         least, deepest = done + done // 4, level[reached[size - 1]]
-        x, depth = uint32(v), 0
-        while found > 0 and need > slack:
-            if to_sink[x] > 0:
+        x, depth, steps = uint32(v), 0, 16 * size
+        while found > 0 and need > slack and steps > 0:
+            if to_sink[x] > thin:
+                steps -= depth
                 sent = min(need, to_sink[x])
                 for i in range(depth):
                     sent = min(sent, weight[path[i]] - flow[path[i]])
@@ -130,11 +145,11 @@ def route(sweep: Sweep, v: int, need: float, slack: float, patience: int) -> int
                     a = path[i]
                     flow[a] = weight[a] if sent == weight[a] - flow[a] else flow[a] + sent
                     flow[twin[a]] = -flow[a]
-                    if flow[a] >= weight[a]:
+                    if weight[a] - flow[a] <= thin:
                         depth, x = i, head[twin[a]]
                 continue
             a, stop = cursor[x], start[x + 1] if depth < deepest else uint32(0)
-            while a < stop and (level[head[a]] != depth + 1 or flow[a] >= weight[a]):
+            while a < stop and (level[head[a]] != depth + 1 or weight[a] - flow[a] <= thin):
                 a = uint32(a + 1)
             cursor[x] = a
             if a < stop:
@@ -149,6 +164,9 @@ def route(sweep: Sweep, v: int, need: float, slack: float, patience: int) -> int
         for i in range(size):
             level[reached[i]] = OPEN
         if found == 0 and done == size:
-            return size
+            if widest == 0:
+                return size
+            thin = widest / 4
         patience -= done
+    sweep.counts[2] -= granted if need > slack else 0
     return 0

@@ -125,9 +125,9 @@ def _cut_within(
                 total += weight[a]
         to_sink[x] = total
         if total > 0:
-            waiting[queued[1]], listed[x] = x, 1
-            queued[1] += 1
-    allowance, v, unseen = 3 * len(members), -1, 0
+            waiting[queued[0]], listed[x] = x, 1
+            queued[0] += 1
+    allowance, v, unseen, queued[2] = 3 * len(members), -1, 0, 4 * len(members)
     while True:
         v, size = advance(sweep, k, slack / 2, v, patience if counts[3] > cuts_before else ENDLESS)
         if v < 0:

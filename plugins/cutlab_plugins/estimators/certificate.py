@@ -40,7 +40,7 @@ def weak_edges(graph: Graph, lightest: float) -> Callable[[float], Array]:
 
     def remove(k: float) -> Array:
         nonlocal removed
-        before, removed = removed, start[min(max(math.frexp(k)[1] + 1022, 0), 2048)]
+        before, removed = removed, start[min(max(math.frexp(k)[1] + 1022, 1), 2048)]
         return order[before:removed]
 
     return remove

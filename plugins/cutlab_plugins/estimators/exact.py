@@ -18,6 +18,7 @@ from .._arcs import build_arcs
 from .._structures import find, whole
 from .._sweep import new_sweep
 from ._cores import core_numbers
+from ._skeleton import through_skeleton
 from ._strong import ALONE, strong_components
 
 _UNSORTED = -1
@@ -44,6 +45,12 @@ class Work(NamedTuple):
 
 def exact(graph: Graph) -> np.ndarray:
     """True strengths: the connectivity of the best-connected subgraph around each edge."""
+    if 2 * graph.m < 3 * graph.n:  # so sparse that it is mostly trees and chains
+        return through_skeleton(graph, _exact)
+    return _exact(graph)
+
+
+def _exact(graph: Graph) -> Array:
     n, m = graph.n, graph.m
     if m == 0:
         return np.zeros(0)

@@ -12,7 +12,7 @@ def match_degrees(graph: Graph, sample: Graph, w: Array, rounds: int) -> Array:
     """Scale each edge by its ends' degree errors, staying within a factor 4 of its drawn weight."""
     for _ in range(rounds):
         degree = np.bincount(sample.u, w, graph.n) + np.bincount(sample.v, w, graph.n)
-        factor = np.sqrt(graph.degrees() / np.where(degree > 0, degree, 1))
+        factor = np.sqrt(graph.degrees() / np.maximum(degree, graph.degrees() / 16 + 5e-324))
         w = np.clip(w * factor[sample.u] * factor[sample.v], sample.w / 4, sample.w * 4)
     return w
 

@@ -44,7 +44,8 @@ def concurrent_flow(
     length, load, bound = np.empty(2 * graph.m), np.zeros(2 * graph.m), 0.0
     for done in range(math.ceil(trees / n)):
         sources = rng.permutation(n)[: trees - done * n]
-        fair = np.maximum(weight / best.value * 2, 1e-290)  # one round's load, were the cut optimal
+        with np.errstate(over="ignore"):  # one round's load, were the cut optimal
+            fair = np.maximum(weight / best.value * 2, 1e-290)
         _route(start, head, twin, fair, length, load, sources, done + 1.0)
         sent = 2 * done + (2 if len(sources) == n else len(sources) / (n - 1))
         before, throughput = bound, sent * (weight[load > 0] / load[load > 0]).min() * (1 - 1e-12)
