@@ -21,9 +21,9 @@ OURS = {
     "compression": {"sampler": "compression"},
     "compression by resistance": {"sampler": "compression", "estimator": "resistance"},
     "balanced": {},
-    "balanced by exact": {"estimator": "exact"},
-    "balanced by exact, refit degrees": {"estimator": "exact", "refit": "degrees"},
-    "balanced by exact, refit spectral": {"estimator": "exact", "refit": "spectral"},
+    "balanced by window": {"estimator": "window"},
+    "balanced, refit degrees": {"refit": "degrees"},
+    "balanced, refit spectral": {"refit": "spectral"},
 }
 THEIRS = ("RandomEdge", "LocalDegree", "LocalSimilarity", "ForestFire")
 

@@ -12,7 +12,7 @@ from ._graph import Graph
 from ._params import SIZES, bind, parameters, random_stream
 from ._registry import installed
 
-DEFAULT_ESTIMATOR = "window"
+_EXACT_UP_TO = 500_000  # edges; beyond that, its memory and its worst case begin to matter
 
 
 def generate(generator: str, *, seed: int | None = 0, **params: Any) -> Graph:
@@ -33,7 +33,7 @@ def sparsify(
     rho: float | None = None,
     keep: float | None = None,
     max_error: float | None = None,
-    estimator: str = DEFAULT_ESTIMATOR,
+    estimator: str | None = None,
     sampler: str | None = None,
     seed: int | None = 0,
     **params: Any,
@@ -43,7 +43,8 @@ def sparsify(
     Set its size with one of `epsilon` (the paper's constants and guarantee), `rho`, `keep` (the
     expected share of edges) and `max_error` (the smallest sample whose measured bound meets it).
     The sampler is ``balanced`` for the last two and ``compression`` otherwise. Further keywords
-    are the sampler's parameters.
+    are the sampler's parameters. The estimator is ``exact`` on a small dense graph, where it is
+    quick and gives less error, and ``window`` otherwise.
     """
     sizes = dict(zip((*SIZES, "max_error"), (epsilon, rho, keep, max_error), strict=True))
     given = {name: size for name, size in sizes.items() if size is not None}
@@ -64,6 +65,7 @@ def sparsify(
         given = {"keep": 1.0}
     bind(plugin, given | params, seed)  # bad parameters are refused before any work is done
     graph = as_graph(g)
+    estimator = estimator or ("exact" if 4 * graph.n <= graph.m <= _EXACT_UP_TO else "window")
     estimates = strengths(graph, estimator)
     estimates.flags.writeable = False
 

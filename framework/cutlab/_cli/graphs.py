@@ -19,7 +19,7 @@ Output = Annotated[Path, Argument(metavar="OUT", help="The file to write, in any
 Epsilon = Annotated[float | None, Option(help="Allow this relative error, by the paper's method.")]
 Via = Annotated[Path | None, Option(metavar="SAMPLE", help="Solve on this sparsifier of FILE.")]
 Seed = Annotated[int, Option(min=0, help="Seed for random choices.")]
-Estimator = Annotated[str, Option(help="An estimator; see 'cutlab plugins'.")]
+Estimator = Annotated[str | None, Option(help="An estimator; see 'cutlab plugins'.")]
 Solver = Annotated[str | None, Option(help="A solver; see 'cutlab plugins'.")]
 Params = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter of the plugin.")
@@ -98,7 +98,7 @@ def strengths(
     """Compute edge strengths."""
     import numpy as np
 
-    k = cutlab.strengths(graph, estimator, **_params(params, "estimator", estimator))
+    k = cutlab.strengths(graph, str(estimator), **_params(params, "estimator", estimator))
     result = {"n": graph.n, "m": graph.m, "estimator": estimator}
     for name, measure in (("min", np.min), ("median", np.median), ("max", np.max)):
         result[f"{name}_strength"] = float(measure(k)) if graph.m else None
@@ -113,7 +113,7 @@ def sparsify(
     max_error: Annotated[float | None, Option(help="The most that any cut may be off.")] = None,
     epsilon: Epsilon = None,
     rho: Annotated[float | None, Option(help="The paper's compression factor.")] = None,
-    estimator: Estimator = "window",
+    estimator: Estimator = None,
     sampler: Annotated[str | None, Option(help="A sampler; see 'cutlab plugins'.")] = None,
     seed: Seed = 0,
     params: Params = None,

@@ -23,42 +23,47 @@ COLUMNS = {
     "speedup": "float64", "break_even_queries": "float64",
 }  # fmt: skip
 PARAMETER_PREFIXES = ("graph_", "estimator_", "sampler_", "solver_", "metric_")
-_CHAIN = ("graph", "estimate", "sample", "query", "solve")
+# A row's steps in order, each with those that must have succeeded for it to count.
+_STEPS = {
+    "graph": (),
+    "query": ("graph",),
+    "estimate": ("graph",),
+    "sample": ("estimate",),
+    "solve": ("sample", "query"),
+    "exact": ("solve",),
+}
 
 
 def finish_row(row: Row, outcomes: Mapping[str, Outcome]) -> dict[str, Any] | None:
     """The row's cells, or None while a task that it needs is still to run."""
     cells = {**row["columns"], "status": "ok", "guaranteed": False}
     keys, notes, peak = row["tasks"], [], 0
-    if (asked := outcomes.get(keys.get("query", ""))) is not None:
-        cells |= {name: value for name, value in asked.values.items() if name in COLUMNS}
-    for role in [r for r in _CHAIN if r in keys] + [r for r in keys if r not in _CHAIN]:
+    succeeded = set(_STEPS) - set(keys)
+    for role, needs in (_STEPS | {r: ("sample",) for r in keys if r not in _STEPS}).items():
+        if role not in keys or not succeeded.issuperset(needs):
+            continue
         if (outcome := outcomes.get(keys[role])) is None:
             return None
         values = dict(outcome.values)
         peak = max(peak, values.pop("peak_memory_bytes", 0) * (role not in ("graph", "exact")))
-        if outcome.status != "ok":
-            # An answer on the sample stands even where the whole graph was too much.
-            excused = role not in _CHAIN and outcome.status == "skipped"
-            excused |= role == "exact" and outcome.status in ("timeout", "memory")
-            if not excused and cells["status"] in ("ok", "skipped"):
-                cells["status"] = outcome.status
-                cells["log"] = None if outcome.status == "skipped" else f"failures/{keys[role]}.txt"
+        cells |= _cells(role, values)
+        if outcome.status == "ok":
+            succeeded.add(role)
+        elif cells["status"] in ("ok", "skipped") and not _excused(role, outcome.status):
+            cells["status"] = outcome.status
+            cells["log"] = None if outcome.status == "skipped" else f"failures/{keys[role]}.txt"
         if outcome.message and (outcome.status != "ok" or role != "graph"):
             notes.append(f"{_who(role, cells)}: {outcome.message}")
-        cells |= _cells(role, values)
-        if outcome.status != "ok" and role in ("graph", "estimate", "sample"):
-            break
-        if outcome.status != "ok" and role in _CHAIN:
-            rest = {r: key for r, key in keys.items() if r.startswith("metric")}
-            if not all(key in outcomes for key in rest.values()):
-                return None
-            for other, key in rest.items():
-                cells |= _cells(other, outcomes[key].values)
-            break
     cells["peak_memory_bytes"] = peak + 16 * (cells.get("m") or 0)
     cells["guaranteed"] &= cells["status"] == "ok"
     return _derived(cells | {"message": " ".join(notes)})
+
+
+def _excused(role: str, status: str) -> bool:
+    """A row stands without a skipped metric, or where only the whole graph was too much."""
+    if role == "exact":
+        return status in ("skipped", "timeout", "memory")
+    return role not in _STEPS and status == "skipped"
 
 
 def _who(role: str, cells: dict[str, Any]) -> str:
@@ -75,9 +80,7 @@ def _cells(role: str, values: dict[str, Any]) -> dict[str, Any]:
         taken = {name for name in values if name in COLUMNS or name.startswith(PARAMETER_PREFIXES)}
         taken -= {"cut_error_found", "cut_error_bound"} if role == "metric:cut-error" else set()
         return {
-            f"measured_{name}" if name in taken else name: value
-            for name, value in values.items()
-            if name != "peak_memory_bytes"
+            f"measured_{name}" if name in taken else name: value for name, value in values.items()
         }
     return {
         name: x for name, x in values.items() if name in COLUMNS or name == "sample_lower_bound"

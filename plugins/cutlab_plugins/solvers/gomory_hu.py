@@ -15,10 +15,11 @@ def gomory_hu(graph: Graph) -> Graph:
     order, component = np.argsort(-graph.degrees(), kind="stable"), graph.components()
     roots = order[np.unique(component[order], return_index=True)[1]]
     parent, value, flow = roots[component], np.zeros(graph.n), np.empty(2 * graph.m)
+    arcs = network(graph)
     for s in order.tolist():
         if parent[s] != s:
             flow.fill(0.0)
-            side, cut, _ = minimum_cut(*network(graph), flow, s, int(parent[s]))
+            side, cut, _ = minimum_cut(*arcs, flow, s, int(parent[s]))
             _split(parent, value, side, s, cut)
     child = np.flatnonzero(value)
     return Graph.from_edges(child, parent[child], value[child], labels=graph.labels)
