@@ -117,6 +117,7 @@ def test_an_edge_list_as_people_save_it(form, write):
         ("1 2 2\n2 1 3\n", "parallel", {"repeats": "max"}, [3]),
         ("who whom\nann bo\n", "If it is a header", {"header": True}, [1]),
         ("x y\n1 2\n2 3\n", "If it is an edge", {"header": False}, [1, 1, 1]),
+        ("from,to\na,b\nfrom,to\n", "header is repeated", {}, [1, 1]),
         ("a b 1\n#tag b 2\n", "as a comment", {}, [1]),
         ("é b 1\n".encode("cp850"), "Windows-1252", {"encoding": "cp850"}, [1]),
     ],
@@ -135,6 +136,17 @@ def test_decimals_of_any_length_are_rounded_as_python_does(write):
     words += ["5.", ".5", "0.000001", "1E3", "+2", "007"]
     g = read_graph(write("g.txt", "".join(f"0 {i} {word}\n" for i, word in enumerate(words, 1))))
     assert g.w.tolist() == list(map(float, words))
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["source sink 5\nsource a 1\n", "source target\nsource a\n", "source a\nsource sink\n",
+     "u v\nv x\n",
+     "Edges of 2024\nsource target weight\na b 1\nb c 1\n"],
+)  # fmt: skip
+def test_vertices_named_like_columns_are_not_a_header(content, write):
+    g = read_graph(write("g.txt", content))
+    assert (g.n, g.m) == (3, 2)
 
 
 def test_a_clean_file_gives_no_notice(write):

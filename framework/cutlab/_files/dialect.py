@@ -116,10 +116,8 @@ def _header(
         return 0, None
     for i, row in enumerate(rows[:_TITLE_ROWS]):
         below = rows[i + 1 :]
-        if (ends := known_ends(row)) is not None:
-            names = {row[end] for end in ends}
-            short = min(map(len, names)) == 1 and known_weight(row) is None
-            if source.header or not (short and (i or _could_be_edge(row, below))):
+        if known_ends(row):
+            if source.header or _names_columns(row, rows, i):
                 break
         elif _unlike(row, below):
             if source.header is None:
@@ -127,7 +125,8 @@ def _header(
                     f"took line {lines[i].number} as a header. If it is an edge, set header false."
                 )
             break
-        if len(row) > 1 and below and len(row) == len(below[0]) and any(map(_numeric, row)):
+        edge = len(row) > 1 and below and len(row) == len(below[0]) and any(map(_numeric, row))
+        if edge and not (known_ends(below[0]) and known_weight(below[0]) is not None):
             return (1, rows[0]) if source.header else (0, None)
     else:
         if not source.header and not any(_numeric(field) for row in rows for field in row):
@@ -140,10 +139,14 @@ def _header(
     return i + 1, row
 
 
-def _could_be_edge(row: list[str], below: list[list[str]]) -> bool:
-    """Whether a first row such as "u v" names vertices rather than columns."""
-    labels = {field for other in below for field in other[:2]}
-    return any(map(_numeric, row)) or not labels.isdisjoint(row[:2]) or not below
+def _names_columns(row: list[str], rows: list[list[str]], position: int) -> bool:
+    """Whether a row such as "source sink" or "u v" is a header, and not an edge between those."""
+    if known_weight(row) is not None:
+        return True
+    labels = {field for other in rows if other != row for field in other[:2]}
+    if any(map(_numeric, row[:3])) or not labels.isdisjoint(row[:2]):
+        return False
+    return len(row[0]) > 1 or len(row[1]) > 1 or (position == 0 and len(rows) > 1)
 
 
 def _unlike(row: list[str], below: list[list[str]]) -> bool:

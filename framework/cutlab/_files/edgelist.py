@@ -36,6 +36,12 @@ def read_edgelist(source: Source) -> RawEdges:
     labels, u, v = number_vertices(
         rows.columns[0], rows.columns[1], own=dialect.names == _OWN_HEADER
     )
+    ends = [dialect.names[position] for position in wanted[:2]] if dialect.names else []
+    if ends and not labels._integers and all(end in labels._by_value for end in ends):
+        source.notice(
+            f"{ends[0]!r} and {ends[1]!r} name both columns and vertices. "
+            "If the header is repeated further down, remove it there."
+        )
     if len(wanted) == 2:
         return RawEdges(labels, u, v, np.ones(len(u)), dialect.directed, rows.columns[0].place)
     w = _weights(source, rows.columns[2])

@@ -20,8 +20,14 @@ def spec_schema(registry: Registry) -> Schema:
         found = []
         for plugin, _ in registry.offers(kind):
             name = {"const": plugin.name, "description": summary(plugin)}
+            among = {"type": "array", "contains": name, "items": {"enum": registry.names(kind)}}
             flows = getattr(plugin, "problem", "") == "max-flow"
-            found.append(_entry(plugin, {key: name, **own, **({"pairs": pairs} if flows else {})}))
+            found.append(
+                _entry(
+                    plugin,
+                    {key: {"anyOf": [name, among]}, **own, **({"pairs": pairs} if flows else {})},
+                )
+            )
             found += [name] if key == "name" else []
         return found
 

@@ -57,8 +57,8 @@ def networkit_max_flow(graph: Graph, s: int, t: int) -> Flow:
     side = np.zeros(graph.n, bool)
     side[solver.getSourceSet()] = True
     pairs = zip(graph.u.tolist(), graph.v.tolist(), strict=True)
-    backward = np.array([solver.getFlow(u, v) for u, v in pairs])  # signed from high to low
-    return Flow(solver.getMaxFlow(), -backward, side)
+    flow = np.array([solver.getFlow(u, v) - solver.getFlow(v, u) for u, v in pairs])
+    return Flow(solver.getMaxFlow(), flow, side)
 
 
 def _with_cut(graph: Graph, s: int, value: float, flow: object) -> Flow:
