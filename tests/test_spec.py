@@ -82,7 +82,8 @@ def test_lists_are_axes_and_work_is_shared(write):
 
 
 def test_the_schema_accepts_our_specs_and_refuses_a_typo():
-    validator = jsonschema.Draft202012Validator(json.loads(cli("schema").stdout))
+    printed = cli("schema", "--file", ROOT / "experiments" / "smoothed_edges.py").stdout
+    validator = jsonschema.Draft202012Validator(json.loads(printed))
     validator.check_schema(validator.schema)
     for path in (ROOT / "experiments").glob("*.yaml"):
         validator.validate(yaml.safe_load(path.read_text()))

@@ -145,7 +145,6 @@ def _local_cluster(jobs: int) -> Any:
         dashboard_address="127.0.0.1:0",
         worker_dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard": False},
-        dashboard=False,
         memory_limit=0,
         silence_logs=logging.CRITICAL,
     )
