@@ -176,7 +176,7 @@ MTX = "%%MatrixMarket matrix coordinate real symmetric\n"
         ("g.csv", 'a,b,1\n"b,c,2\n', "line 2: a quote"),
         ("g.csv", "a,b,1\n,c,2\n", "line 2: a vertex's name is empty"),
         ("g.txt", "", "no edges"),
-        ("g.txt.gz", gzip.compress(b"1 2\n" * 99)[:-9], "truncated"),
+        ("g.txt.gz", gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], "truncated"),
         ("g.graph", "3 3\n2\n1 3\n2\n", "line 1: the header promises 6"),
         ("g.graph", "9 2\n2\n1 3\n2\n", "line 1: the header promises 9"),
         ("g.graph", "2 1\n2\n7\n", "line 3: '7' is not a vertex"),
