@@ -53,8 +53,7 @@ def sparsify(
             f"Set the sample's size with exactly one of {', '.join(sizes)}; "
             f"{'got ' + ' and '.join(given) if given else 'keep=0.1 is a good start'}."
         )
-    default = "balanced" if given.keys() & {"keep", "max_error"} else "compression"
-    plugin = installed().get("sampler", sampler or default)
+    plugin = installed().get("sampler", sampler or default_sampler(keep, max_error))
     if max_error is not None:
         if not (isinstance(max_error, int | float) and 0 < max_error < math.inf):
             raise CutlabError(f"max_error cannot be {max_error!r}. Give a positive number.")
@@ -85,6 +84,15 @@ def sparsify(
         notice(f"the sample has {extra:,} more components than the graph, so some cuts are lost "
                "altogether. Keep more edges.")  # fmt: skip
     return sample
+
+
+def default_sampler(keep: float | None, max_error: float | None) -> str:
+    return "compression" if keep is None and max_error is None else "balanced"
+
+
+def strength_cost(graph: Graph, strengths: np.ndarray) -> float:
+    """Σ w/k ÷ (n − 1), which is at most 1 for true strengths."""
+    return float((graph.w / strengths).sum() / max(graph.n - 1, 1))
 
 
 def _comment_on_epsilon(graph: Graph, sample: Graph, sampler: Any, estimator: str) -> None:

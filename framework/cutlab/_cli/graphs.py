@@ -98,11 +98,13 @@ def strengths(
     """Compute edge strengths."""
     import numpy as np
 
+    from .._sparsify import strength_cost
+
     k = cutlab.strengths(graph, str(estimator), **_params(params, "estimator", estimator))
     result = {"n": graph.n, "m": graph.m, "estimator": estimator}
     for name, measure in (("min", np.min), ("median", np.median), ("max", np.max)):
         result[f"{name}_strength"] = float(measure(k)) if graph.m else None
-    result["strength_cost"] = float((graph.w / k).sum() / max(graph.n - 1, 1))
+    result["strength_cost"] = strength_cost(graph, k)
     return result | _write_edges(graph, out, strength=k)
 
 
@@ -121,11 +123,10 @@ def sparsify(
     """Write a smaller graph with nearly the same cuts."""
     from .._files import choose_format
     from .._registry import installed
+    from .._sparsify import default_sampler
 
     choose_format(out, None, installed(), writing=True)
-    more = _params(
-        params, "sampler", sampler or ("balanced" if keep or max_error else "compression")
-    )
+    more = _params(params, "sampler", sampler or default_sampler(keep, max_error))
     size = {"epsilon": epsilon, "rho": rho, "keep": keep, "max_error": max_error}
     sample = cutlab.sparsify(graph, estimator=estimator, sampler=sampler, seed=seed, **more | size)
     cutlab.write_graph(sample, out)

@@ -19,7 +19,7 @@ from .._memory import TooLarge
 from .._params import bind
 from .._registry import Registry
 from .._solve import balance_of, terminals
-from .._sparsify import notice_if_barely_thinned
+from .._sparsify import notice_if_barely_thinned, strength_cost
 from . import artifacts
 from .fingerprint import Fingerprints, file_digest
 from .meter import Meter
@@ -85,7 +85,7 @@ class Stages:
         artifacts.save(job.output, strengths, lasting=True)
         probes = np.random.default_rng(0).choice(graph.m, min(graph.m, _PROBES), replace=False)
         return {
-            "strength_cost": float((graph.w / strengths).sum() / max(graph.n - 1, 1)),
+            "strength_cost": strength_cost(graph, strengths),
             "estimate_seconds": self.meter.seconds,
             "lower_bounds": plugin.lower_bound,
             "probes": [float(f"{x:.5g}") for x in strengths[probes]],
