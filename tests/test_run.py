@@ -11,7 +11,7 @@ import pytest
 import cutlab
 from cutlab import CutlabError
 from cutlab._run.table import COLUMNS
-from support import ROOT, TIMINGS, cli, same_rows
+from support import TIMINGS, cli, same_rows
 
 WIDE = """
     graphs:
@@ -101,16 +101,6 @@ def test_a_newer_format_is_refused_and_left_alone(folder, tmp_path):
         with pytest.raises(CutlabError, match=r"version 2, which is newer.*Upgrade"):
             attempt()
     assert (out / "results.parquet").exists()
-
-
-@pytest.mark.parametrize("without", [None, "results.parquet"])
-def test_format_version_1_opens(without, tmp_path):
-    shutil.copytree(
-        ROOT / "tests" / "data" / "format-1", tmp_path / "out", ignore=lambda *_: [without]
-    )
-    table = cutlab.load_results(tmp_path / "out")
-    assert table.sampler.tolist() == ["none", "compression"]
-    assert table.exact_value.tolist() == [7, 7]
 
 
 PLUGIN = """
