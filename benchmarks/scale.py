@@ -13,7 +13,7 @@ import numpy as np
 import pandas
 
 import cutlab
-from cutlab._run.meter import Meter
+from cutlab._workers.meter import Meter
 
 from .common import FAMILIES, Row, fresh, real, timed
 from .tables import against, cell

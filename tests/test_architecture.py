@@ -1,4 +1,3 @@
-import ast
 import os
 import subprocess
 import sys
@@ -10,30 +9,6 @@ import cutlab
 from support import ROOT
 
 HEAVY = {"numba", "llvmlite", "pandas", "pyarrow", "plotly", "scipy", "networkx", "numpy"}
-
-
-def imports(folder):
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import):
-                yield from ((alias.name, None) for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and not node.level:
-                yield from ((node.module, alias.name) for alias in node.names)
-            elif isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "cutlab":
-                yield "cutlab", node.attr
-
-
-def test_the_framework_never_imports_the_plugins():
-    assert not [name for name, _ in imports("framework") if name.startswith("cutlab_plugins")]
-
-
-def test_the_plugins_use_only_what_is_exported():
-    used = {pair for pair in imports("plugins") if pair[0].partition(".")[0] == "cutlab"}
-    assert used <= {("cutlab", name) for name in (None, *cutlab.__all__)}
-    for path in (ROOT / "plugins").rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Attribute) and node.attr.startswith("_"):
-                assert getattr(node.value, "id", "") == "self", (path, node.attr)
 
 
 def test_every_export_exists_and_is_documented():

@@ -7,8 +7,8 @@ import pytest
 
 import cutlab
 from cutlab import testing
-from cutlab._reference import awkward_graphs
-from cutlab._registry import installed
+from cutlab._plugins.registry import installed
+from cutlab.testing._reference import awkward_graphs
 
 SUITES = {
     "estimator": testing.EstimatorSuite,

@@ -4,7 +4,9 @@ import scipy.linalg
 from hypothesis import given
 
 import cutlab
-from cutlab import Graph, _laplacian, _measure
+from cutlab import Graph
+from cutlab._graph import laplacian as _laplacian
+from cutlab._methods import cut_error
 from support import close, every_cut, graphs
 
 
@@ -21,7 +23,7 @@ def test_small_graphs_are_exact(g):
 
 
 def test_the_search_against_enumeration(monkeypatch):
-    monkeypatch.setattr(_measure, "ENUMERATE_UP_TO", 0)
+    monkeypatch.setattr(cut_error, "ENUMERATE_UP_TO", 0)
     shares = []
     for seed in range(40):
         weights = ("unit", "uniform", "log-uniform")[seed % 3]

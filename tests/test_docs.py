@@ -8,7 +8,7 @@ import types
 import pytest
 
 import cutlab
-from cutlab._run.table import COLUMNS
+from cutlab._results.table import COLUMNS
 from support import ROOT, cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

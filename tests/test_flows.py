@@ -113,5 +113,5 @@ def test_a_second_query_reuses_the_adjacency(monkeypatch):
     g = cutlab.generate("grid", side=5)
     cutlab.max_flow(g, 0, 24)
     for builder in ("fill_arcs", "pair_arcs"):
-        monkeypatch.delattr(f"cutlab._edges.{builder}")
+        monkeypatch.delattr(f"cutlab._graph.edges.{builder}")
     assert cutlab.max_flow(g, 6, 18).value == 4

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import cutlab
-from cutlab._report.compare import compare
+from cutlab._results.compare import compare
 from support import cli
 
 NAME = "<script>window.hacked=1</script><img src=x onerror=window.hacked=1>"

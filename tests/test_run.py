@@ -10,7 +10,7 @@ import pytest
 
 import cutlab
 from cutlab import CutlabError
-from cutlab._run.table import COLUMNS
+from cutlab._results.table import COLUMNS
 from support import TIMINGS, cli, same_rows
 
 WIDE = """

@@ -5,8 +5,8 @@ import pytest
 import yaml
 
 from cutlab import CutlabError
-from cutlab._run.plan import make_plan
-from cutlab._run.spec import read_spec
+from cutlab._spec.plan import make_plan
+from cutlab._spec.spec import read_spec
 from support import ROOT, cli
 
 GRAPH = "graphs: [{generator: complete, n: 5}]\n"

@@ -9,19 +9,21 @@ from .generators import clique_chain, geometric, grid, planted, preferential_att
 from .metrics import cut_error
 from .peers import cuts, flows
 from .samplers import balanced, compression, smoothing, uniform
-from .solvers import (
-    augmenting_paths,
+from .solvers.cuts import (
     bisection,
     concurrent_flow,
-    dinic,
-    divided_flow,
     global_min_cut,
-    goldberg_rao,
     gomory_hu,
-    push_relabel,
-    sampled_augmenting,
     sparsest_cut_lp,
     spectral_sweep,
+)
+from .solvers.flows import (
+    augmenting_paths,
+    dinic,
+    divided_flow,
+    goldberg_rao,
+    push_relabel,
+    sampled_augmenting,
 )
 
 __all__: list[str] = []

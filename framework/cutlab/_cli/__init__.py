@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from .. import __version__
-from .._errors import CutlabError, InvalidAnswer, Notice
+from .._base.errors import CutlabError, InvalidAnswer, Notice
 from . import graphs, plugins, runs
 
 app = typer.Typer(
@@ -61,6 +61,6 @@ def main() -> None:
 
 
 def _say(message: str, style: str) -> None:
-    from .._terminal import say
+    from .._base.terminal import say
 
     say(message, style)

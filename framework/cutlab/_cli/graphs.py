@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 import cutlab
 
-from .._errors import CutlabError, suggest
+from .._base.errors import CutlabError, suggest
 from .output import Json, show
 
 File = Annotated[Path, Argument(metavar="FILE", help="A graph file.")]
@@ -47,7 +47,7 @@ def _on_a_file(command: Callable[..., Result]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def wrapped(file: Path, as_json: bool, **given: Any) -> None:
-        from .._terminal import progress_bar
+        from .._base.terminal import progress_bar
 
         reading = {option.name: given.pop(option.name) for option in options[:-1]}
         with progress_bar(f"{command.__name__.replace('_', ' ')}: {file.name}"):
@@ -98,7 +98,7 @@ def strengths(
     """Compute edge strengths."""
     import numpy as np
 
-    from .._sparsify import strength_cost
+    from .._methods.strengths import strength_cost
 
     k = cutlab.strengths(graph, str(estimator), **_params(params, "estimator", estimator))
     result = {"n": graph.n, "m": graph.m, "estimator": estimator}
@@ -121,9 +121,9 @@ def sparsify(
     params: Params = None,
 ) -> Result:
     """Write a smaller graph with nearly the same cuts."""
-    from .._files import choose_format
-    from .._registry import installed
-    from .._sparsify import default_sampler
+    from .._io.catalogue import choose_format
+    from .._methods.samples import default_sampler
+    from .._plugins.registry import installed
 
     choose_format(out, None, installed(), writing=True)
     more = _params(params, "sampler", sampler or default_sampler(keep, max_error))
@@ -227,7 +227,7 @@ def cut_tree(graph: Any, out: Output) -> Result:
 
 
 def _sample(graph: Any, path: Path | None) -> Any:
-    from .._convert import align
+    from .._io.convert import align
 
     if path is None:
         return None
@@ -244,8 +244,8 @@ def _side(graph: Any, side: Any, smaller: bool = True) -> Result:
 
 
 def _params(given: list[str] | None, kind: str, name: str | None) -> Result:
-    from .._params import parameters
-    from .._registry import installed
+    from .._plugins.params import parameters
+    from .._plugins.registry import installed
 
     if given and name is None:
         raise CutlabError(f"--set needs --{kind}, to say whose parameter it is.")
@@ -258,9 +258,10 @@ def _params(given: list[str] | None, kind: str, name: str | None) -> Result:
 
 
 def _write_edges(graph: Any, out: Path | None, **columns: Any) -> Result:
-    from .._atomic import atomic
-    from .._files import binary, choose_format, edgelist
-    from .._registry import installed
+    from .._base.atomic import atomic
+    from .._io.catalogue import choose_format
+    from .._io.formats import binary, edgelist
+    from .._plugins.registry import installed
 
     if out is None:
         return {}

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .._text import printable
+from .._base.text import printable
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 _MOST_LABELS = 12

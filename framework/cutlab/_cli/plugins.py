@@ -12,8 +12,8 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from .._errors import CutlabError
-from .._text import printable
+from .._base.errors import CutlabError
+from .._base.text import printable
 from .output import Json, show_json
 
 Files = Annotated[list[Path] | None, Option("--file", help="Also load this single-file plugin.")]
@@ -32,15 +32,15 @@ def register(app: typer.Typer) -> None:
 
 
 def _registry(files: list[Path] | None) -> Any:
-    from .._registry import Registry
+    from .._plugins.registry import Registry
 
     return Registry(file.absolute() for file in files or ())
 
 
 def plugins(files: Files = None, as_json: Json = False) -> None:
     """List the installed plugins and their parameters."""
-    from .._files import BUILT_IN
-    from .._hooks import KINDS
+    from .._io.catalogue import BUILT_IN
+    from .._plugins.hooks import KINDS
 
     registry = _registry(files)
     listing = {f"{kind}s": [_describe(*offer) for offer in registry.offers(kind)] for kind in KINDS}
@@ -69,7 +69,7 @@ def plugins(files: Files = None, as_json: Json = False) -> None:
 
 
 def _describe(plugin: Any, source: str) -> dict[str, Any]:
-    from .._params import missing, parameters, summary
+    from .._plugins.params import missing, parameters, summary
 
     declared = {k: v for k, v in vars(plugin).items() if isinstance(v, bool | int | float | str)}
     listed = [
@@ -82,7 +82,7 @@ def _describe(plugin: Any, source: str) -> dict[str, Any]:
 
 def schema(files: Files = None, as_json: Json = True) -> None:
     """Print a JSON Schema for specs, for an editor to check them with."""
-    from .._run.schema import spec_schema
+    from .._spec.schema import spec_schema
 
     print(json.dumps(spec_schema(_registry(files)), indent=2))
 

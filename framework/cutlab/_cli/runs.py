@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from .._text import printable
+from .._base.task import FINAL
+from .._base.text import printable
 from .output import Json, show, show_json, show_table
 
 Spec = Annotated[Path, Argument(metavar="SPEC", help="A YAML spec.")]
@@ -32,10 +33,10 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Run what is not yet done of a spec."""
-    from .._report.page import write_report
-    from .._report.summary import headline, overview, summarize, tally
+    from .._base.terminal import say
+    from .._results.page import write_report
+    from .._results.summary import headline, overview, summarize, tally
     from .._run.runner import run_spec
-    from .._terminal import say
 
     try:
         results, folder = run_spec(spec, out, jobs, scheduler)
@@ -56,7 +57,7 @@ def run(
             print(f"... and {len(view) - _MOST_ROWS:,} more\n" * (len(view) > _MOST_ROWS))
         print(printable(f"{headline(table)}\n\n{tally(table)}"))
         print(printable(f"Table:  {folder / 'results.parquet'}\nReport: {page}"))
-    raise typer.Exit(0 if table["status"].isin(["ok", "skipped"]).all() else 1)
+    raise typer.Exit(0 if table["status"].isin(FINAL).all() else 1)
 
 
 def check(spec: Spec, out: Out = None, as_json: Json = False) -> None:
@@ -74,8 +75,8 @@ def check(spec: Spec, out: Out = None, as_json: Json = False) -> None:
 
 def report(folder: Folder, as_json: Json = False) -> None:
     """Write DIR/report.html, one page that works offline."""
-    from .._report.page import write_report
-    from .._run.store import open_results
+    from .._results.page import write_report
+    from .._results.store import open_results
 
     page = write_report(open_results(folder), folder.parent if folder.is_file() else folder)
     show({"report": str(page)}, as_json)
@@ -83,10 +84,10 @@ def report(folder: Folder, as_json: Json = False) -> None:
 
 def compare(before: Folder, after: Folder, as_json: Json = False) -> None:
     """Show what changed between two runs beyond seed noise."""
-    from .._report import compare as comparison
-    from .._run.store import load_results
+    from .._results.compare import compare as differences
+    from .._results.store import load_results
 
-    found = comparison.compare(load_results(before), load_results(after))
+    found = differences(load_results(before), load_results(after))
     if as_json:
         return show_json(found)
     if changes := found["changes"]:

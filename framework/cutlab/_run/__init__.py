@@ -1,1 +1,1 @@
-"""Running a spec: spec, plan, tasks, supervised workers, store, table."""
+"""Taking a plan through the workers into the store."""

@@ -10,7 +10,7 @@ from typing import Any
 
 import psutil
 
-from .spec import Spec
+from .._spec.spec import Spec
 
 _LIBRARIES = ("cutlab", "numpy", "scipy", "numba", "pandas", "pyarrow", "networkx", "approx-chol")
 

@@ -7,17 +7,23 @@ from typing import Any
 
 import pandas
 
-from .._errors import CutlabError, notice
-from .._terminal import progress_bar, say
-from .cluster import Cluster
-from .plan import Plan, make_plan
+from .._base.errors import CutlabError, notice
+from .._base.task import (
+    FINAL,
+    SKIPPED,
+    Outcome,
+    Setup,
+    Task,
+)
+from .._base.terminal import progress_bar, say
+from .._results.store import Results, Store
+from .._results.table import finish_row
+from .._spec.plan import Plan, make_plan
+from .._spec.spec import Spec, read_spec
+from .._workers.cluster import Cluster
+from .._workers.supervisor import Pool
 from .provenance import provenance
 from .schedule import Executor, Schedule, outstanding
-from .spec import Spec, read_spec
-from .store import Results, Store
-from .supervisor import Pool
-from .table import finish_row
-from .task import FINAL, Outcome, Setup, Task
 
 PathLike = str | os.PathLike[str]
 _MOST_SHOWN = 50
@@ -30,10 +36,33 @@ def run(
     *,
     scheduler: str | None = None,
 ) -> pandas.DataFrame:
-    """Run what is not yet done of a YAML spec, and return its table.
+    """Run what is not yet done of a YAML spec.
 
-    `out` is the folder for the results, ``results/<name>`` by default. `jobs` is the number of
-    workers, one a core by default. `scheduler` is a Dask scheduler's address, or "local".
+    Parameters
+    ----------
+    spec : str or path
+        The spec. Its ``plugins`` key runs code.
+    out : str or path, optional
+        The folder for the results, ``results/<name>`` by default.
+    jobs : int, optional
+        The number of workers, one a core by default.
+    scheduler : str, optional
+        A Dask scheduler's address, or "local".
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each graph, estimator, sampler, solver, seed and query.
+
+    Notes
+    -----
+    Starting the workers takes about a second, and each trial costs 2 ms beyond its own work.
+
+    Examples
+    --------
+    >>> _ = Path("small.yaml").write_text("graphs: [{generator: complete, n: 5}]")
+    >>> cutlab.run("small.yaml", "small").status.tolist()
+    ['ok']
     """
     return run_spec(spec, out, jobs, scheduler)[0].table
 
@@ -53,7 +82,7 @@ def run_spec(
     with store.writing():
         outcomes = _final(store.outcomes())
         executor: Executor = (
-            Cluster(spec, setup, scheduler, jobs) if scheduler else Pool(setup, jobs)
+            Cluster(spec.registry, setup, scheduler, jobs) if scheduler else Pool(setup, jobs)
         )
         with closing(Schedule(executor, store, outcomes)) as schedule:
             tell = _Teller(store)
@@ -78,7 +107,7 @@ def run_spec(
 
 def check_spec(path: PathLike, out: PathLike | None) -> dict[str, Any]:
     """Validate a spec, read its files, and count its trials."""
-    from .stages import named_pair, read_input
+    from .._workers.stages import named_pair, read_input
 
     spec = read_spec(path)
     plan, store = make_plan(spec), _store(spec, out)
@@ -134,7 +163,7 @@ class _Teller:
                 log = self.store.log(task.key)
                 say(f"{outcome.status}: {task.title}: {outcome.message} (see {log})", "red")
         elif outcome.message and outcome.message not in self.said:
-            if outcome.status == "skipped":
+            if outcome.status == SKIPPED:
                 say(f"skipped: {task.title}: {outcome.message}")
             else:
                 notice(

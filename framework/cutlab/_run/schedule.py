@@ -7,11 +7,21 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
-from .._errors import CutlabError
-from .cluster import MOST_SLOTS
-from .plan import Plan
-from .store import Store
-from .task import ARTIFACT_STAGES, FINAL, Job, Outcome, Task
+from .._base.errors import CutlabError
+from .._base.task import (
+    ARTIFACT_STAGES,
+    BAD_INPUT,
+    FINAL,
+    NO_ROOM,
+    OK,
+    SKIPPED,
+    Job,
+    Outcome,
+    Task,
+)
+from .._results.store import Store
+from .._spec.plan import Plan
+from .._workers.cluster import MOST_SLOTS
 
 
 class Executor(Protocol):
@@ -27,7 +37,7 @@ def outstanding(
     """Tasks without a final outcome, and those whose lost artifacts they need; in plan order."""
     skipped: set[str] = set()
     for key, task in plan.tasks.items():
-        own = key in outcomes and outcomes[key].status == "skipped"
+        own = key in outcomes and outcomes[key].status == SKIPPED
         if own or not skipped.isdisjoint(task.needs.values()):
             skipped.add(key)
     wanted = set(plan.tasks if among is None else among) - skipped
@@ -90,7 +100,7 @@ class Schedule:
                 (self.store.cache / sample).unlink(missing_ok=True)
 
     def _succeeded(self, key: str) -> bool:
-        return key in self.outcomes and self.outcomes[key].status == "ok"
+        return key in self.outcomes and self.outcomes[key].status == OK
 
     def _execute(self, task: Task) -> tuple[Task, Outcome]:
         cache = self.store.cache
@@ -100,10 +110,10 @@ class Schedule:
         return task, self.executor.execute(Job(task, paths, values, f"{cache}/{task.key}"))
 
     def _record(self, task: Task, outcome: Outcome) -> None:
-        if outcome.status == "bad-input":
+        if outcome.status == BAD_INPUT:
             raise CutlabError(outcome.message)
-        if outcome.status == "no-room":
+        if outcome.status == NO_ROOM:
             raise self.store.unwritable(outcome.message)
-        if not (outcome.status == "ok" and self._succeeded(task.key)):  # else only rebuilt
+        if not (outcome.status == OK and self._succeeded(task.key)):  # else only rebuilt
             self.store.record(task.key, task.title, outcome)
             self.outcomes[task.key] = outcome

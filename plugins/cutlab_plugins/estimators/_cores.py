@@ -6,20 +6,19 @@ from numpy import ndarray as Array
 
 from cutlab import kernel
 
-from .._structures import heap_pop, heap_raise
+from .._shared.residual import Network
+from .._shared.structures import heap_pop, heap_raise
 
 _LIVE, _TOUCHED, _QUEUED, _GONE = 0, 1, 2, 3
 
 
 @kernel
-def core_numbers(
-    start: Array, head: Array, weight: Array, level: float, tolerance: float
-) -> tuple[Array, Array]:
+def core_numbers(n: int, net: Network, level: float, tolerance: float) -> tuple[Array, Array]:
     """Vertices in the order of least degree first, and the core number of each, at least `level`.
 
     The heap hears of changed degrees only when a level is exhausted, so a collapse is linear.
     """
-    n = len(start) - 1
+    start, head, _, weight = net
     core, degree, stale_below, keys = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
     rows, state = np.zeros((5, n), np.uint32), np.zeros(n, np.uint8)
     order, touched, heap, place, recounted = rows[0], rows[1], rows[2], rows[3], rows[4]

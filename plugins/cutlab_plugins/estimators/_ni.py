@@ -10,9 +10,8 @@ from numpy import ndarray as Array
 
 from cutlab import Graph, kernel
 
-from .._structures import ends, find, heap_pop, heap_raise
-
-GONE = np.uint32(2**32 - 1)
+from .._shared.multigraph import Arcs
+from .._shared.structures import NONE, ends, find, heap_pop, heap_raise
 
 
 def ni_indices(graph: Graph) -> Array:
@@ -60,12 +59,13 @@ def _by_edge(start: Array, v: Array, by_arc: Array, index: Array) -> None:
 
 
 @kernel
-def scan_and_merge(start: Array, head: Array, weight: Array, group: Array, k: float) -> int:
-    """Group the ends of every edge of index at least k, skipping vertices marked GONE.
+def scan_and_merge(arcs: Arcs, group: Array, k: float) -> int:
+    """Group the ends of every edge of index at least k, skipping vertices marked NONE.
 
     Attachments above k need no ordering, so such vertices wait on a stack and not in the heap.
     Returns the number of groups, which must not be 0. The one with most arcs comes last.
     """
+    start, head, weight, _ = arcs
     n = len(start) - 1
     attachment, keys = np.zeros(n), np.empty(n)
     rows = np.empty((4, n), np.uint32)
@@ -73,8 +73,8 @@ def scan_and_merge(start: Array, head: Array, weight: Array, group: Array, k: fl
     left = 0
     for x in range(n):
         parent[x] = x
-        attachment[x] = -1.0 if group[x] == GONE else 0.0
-        left += group[x] != GONE
+        attachment[x] = -1.0 if group[x] == NONE else 0.0
+        left += group[x] != NONE
     size, top, root = 0, 0, 0
     while left:
         if top:
@@ -110,7 +110,7 @@ def scan_and_merge(start: Array, head: Array, weight: Array, group: Array, k: fl
     members = np.zeros(n, np.int64)
     largest, groups = 0, 0
     for x in range(n):
-        if group[x] != GONE:
+        if group[x] != NONE:
             parent[x] = find(parent, uint32(x))
             members[parent[x]] += start[x + 1] - start[x] + 1
             if members[parent[x]] > members[largest]:
@@ -121,6 +121,6 @@ def scan_and_merge(start: Array, head: Array, weight: Array, group: Array, k: fl
             groups += 1
     group[largest] = groups
     for x in range(n):
-        if group[x] != GONE:
+        if group[x] != NONE:
             group[x] = group[parent[x]]
     return groups + 1

@@ -13,7 +13,7 @@ from numpy import ndarray as Array
 
 from cutlab import Graph, kernel
 
-from .._structures import ends, find, union
+from .._shared.structures import ends, find, positions, union
 
 
 def through_skeleton(graph: Graph, strengths: Callable[[Graph], Array]) -> Array:
@@ -22,9 +22,8 @@ def through_skeleton(graph: Graph, strengths: Callable[[Graph], Array]) -> Array
     behind, local = np.unique(vertex[[u[kept], v[kept]]], return_inverse=True)
     low, high = np.sort(local.reshape(2, -1), axis=0)
     skeleton = Graph.from_edges(low, high, graph.w[kept], n=len(behind))
-    keys = skeleton.u.astype(np.int64) * skeleton.n + skeleton.v
     found = np.zeros(graph.m)
-    found[kept] = strengths(skeleton)[np.searchsorted(keys, low * skeleton.n + high)]
+    found[kept] = strengths(skeleton)[positions(skeleton, low, high)]
     return np.maximum(found[leader], graph.w)
 
 

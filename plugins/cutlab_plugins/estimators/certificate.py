@@ -1,4 +1,10 @@
-"""Estimation over WeakEdges built from Nagamochi-Ibaraki certificates alone (section 4.2)."""
+"""Estimation over WeakEdges built from Nagamochi-Ibaraki certificates alone (section 4.2).
+
+Idea: a sparse k-certificate holds every edge in a cut below k, so removing a few removes every
+k-weak edge.
+Invariant: the edges still there at level k are k-strong.
+Cost: one scan, O(m log n).
+"""
 
 import math
 from collections.abc import Callable
@@ -8,7 +14,7 @@ from numpy import ndarray as Array
 
 from cutlab import Graph
 
-from .._structures import binades, bucket_sort
+from .._shared.structures import binades, bucket_sort
 from ._estimation import estimation
 from ._ni import ni_indices
 

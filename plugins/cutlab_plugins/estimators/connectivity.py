@@ -1,4 +1,9 @@
-"""Standard connectivity, which the paper's closing question asks about."""
+"""Standard connectivity, which the paper's closing question asks about.
+
+Idea: an edge's connectivity is the lightest edge on the cut tree's path between its ends.
+Invariant: joined from the heaviest down, a pair meets at that edge.
+Cost: a cut tree, then O(m log n).
+"""
 
 import numpy as np
 from numba import int64
@@ -6,8 +11,8 @@ from numpy import ndarray as Array
 
 from cutlab import Graph, kernel
 
-from .._structures import ends
-from ..solvers.gomory_hu import gomory_hu
+from .._shared.structures import ends
+from ..solvers.cuts.gomory_hu import gomory_hu
 
 
 def connectivity(graph: Graph) -> np.ndarray:

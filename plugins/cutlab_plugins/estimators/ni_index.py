@@ -1,4 +1,10 @@
-"""The one-pass labels of the paper's footnote in section 4.3."""
+"""The one-pass labels of the paper's footnote in section 4.3.
+
+Idea: always visit the vertex most attached to those visited, and label each edge by that
+attachment.
+Invariant: an edge's ends are joined by at least its label in flow.
+Cost: O(m log n).
+"""
 
 import numpy as np
 

@@ -1,6 +1,10 @@
 """Estimation over WeakEdges built from Partition (paper, sections 4.3 and 4.4).
 
-A set of edges is held as the pieces that its removal leaves: an array with each vertex's piece.
+Idea: contract what a sparse certificate leaves out until few edges remain; they include every light
+cut. A set of edges is held as the pieces that its removal leaves: an array with each vertex's
+piece.
+Invariant: the edges still there at level k are k-strong.
+Cost: O(m log² n) for each doubling of k.
 """
 
 import math
@@ -11,9 +15,10 @@ from numpy import ndarray as Array
 
 from cutlab import Graph, require_memory
 
+from .._shared.multigraph import Arcs, Multigraph
+from .._shared.structures import NONE
 from ._estimation import estimation
-from ._multigraph import Arcs, Multigraph
-from ._ni import GONE, scan_and_merge
+from ._ni import scan_and_merge
 
 
 def partition(graph: Graph) -> np.ndarray:
@@ -53,8 +58,8 @@ def sparse_partition(graph: Arcs, k: float, cut_below: float) -> tuple[Array, Ar
     """
     groupings, first = [], None
     group = graph.peel(cut_below)
-    while alive := int(np.count_nonzero(group != GONE)):
-        groups = scan_and_merge(*graph[:3], group, k)  # the edges outside Certificate(G, k)
+    while alive := int(np.count_nonzero(group != NONE)):
+        groups = scan_and_merge(graph, group, k)  # the edges outside Certificate(G, k)
         groupings.append(group)
         graph = graph.contract(group, groups)
         first = graph if first is None else first
@@ -73,9 +78,9 @@ def sparse_partition(graph: Arcs, k: float, cut_below: float) -> tuple[Array, Ar
 
 
 def _expand(piece: Array, group: Array) -> Array:
-    """Undo a contraction. A piece is named by one of its vertices; a GONE vertex is alone."""
+    """Undo a contraction. A piece is named by one of its vertices; a NONE vertex is alone."""
     expanded = np.arange(len(group), dtype=np.uint32)
-    kept = np.flatnonzero(group != GONE)
+    kept = np.flatnonzero(group != NONE)
     name, inherited = np.empty(len(piece), np.uint32), piece[group[kept]]
     name[inherited] = kept
     expanded[kept] = name[inherited]

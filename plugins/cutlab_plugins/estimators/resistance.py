@@ -1,4 +1,9 @@
-"""Effective resistances by random projection (Spielman and Srivastava)."""
+"""Effective resistances by random projection (Spielman and Srivastava).
+
+Idea: R is a squared distance between potentials, which a few random currents preserve.
+Invariant: each projection is an unbiased estimate of every R.
+Cost: one Laplacian solve for each projection.
+"""
 
 from typing import Annotated
 

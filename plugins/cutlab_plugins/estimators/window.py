@@ -1,7 +1,10 @@
 """WindowEstimation (paper, section 4.5): Estimation on one window of weights at a time.
 
-Weights are compared by binary exponent, so the maximum spanning tree needs no comparison sort
-and each bottleneck value d is the power of two just below the paper's.
+Idea: an edge's bottleneck value d gives its strength to within a factor m, so far heavier edges can
+be contracted and far lighter ones ignored. Weights are compared by binary exponent, so the maximum
+spanning tree needs no comparison sort and d is the power of two just below the paper's.
+Invariant: every label is at most the strength.
+Cost: O(m log³ n), whatever the range of the weights.
 """
 
 import numpy as np
@@ -10,8 +13,8 @@ from numpy import ndarray as Array
 
 from cutlab import Graph, kernel, require_memory
 
-from .._structures import binades, bucket_sort, ends, find, frozen, rank
-from ._multigraph import Multigraph
+from .._shared.multigraph import Multigraph
+from .._shared.structures import binades, bucket_sort, ends, find, frozen, rank
 from .partition import estimate, partition
 
 _TIGHT_ENOUGH = 2.0

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from cutlab import Cut, Graph, Skip
 
-from .._structures import whole
+from .._shared.structures import whole
 
 
 def igraph_min_cut(graph: Graph) -> Cut:

@@ -4,8 +4,8 @@ import numpy as np
 
 from cutlab import Flow, Graph, Skip
 
-from .._structures import whole
-from ..solvers._residual import by_arc, reachable
+from .._shared.residual import by_arc, reachable
+from .._shared.structures import whole
 
 
 def scipy_max_flow(graph: Graph, s: int, t: int) -> Flow:
@@ -62,6 +62,6 @@ def networkit_max_flow(graph: Graph, s: int, t: int) -> Flow:
 
 
 def _with_cut(graph: Graph, s: int, value: float, flow: object) -> Flow:
-    arcs, along = graph.adjacency(), np.asarray(flow, float)
-    side = reachable(arcs.start, arcs.head, arcs.weight, by_arc(graph, along), s)[0]
+    along = np.asarray(flow, float)
+    side = reachable(graph, by_arc(graph, along), [s])[0]
     return Flow(float(value), along, side)

@@ -1,9 +1,11 @@
 """Compression's probabilities, rounded together so that weighted degrees barely change.
 
-Each probability is a binary fraction. From the lowest bit up, the edges that have the bit are
-paired at every vertex into trails, and each trail adds and subtracts the bit in turn, starting
-with a random sign. Every edge keeps its expectation; a vertex gains and loses alike. The edges
-are not independent, so the paper's theorem does not apply.
+Idea: each probability is a binary fraction. From the lowest bit up, the edges that have the bit are
+paired at every vertex into trails, and each trail adds and subtracts the bit in turn, starting with
+a random sign.
+Invariant: every edge keeps its expectation, and a vertex gains and loses alike. The edges are not
+independent, so the paper's theorem does not apply.
+Cost: O(m).
 """
 
 from typing import Literal
@@ -14,13 +16,12 @@ from numpy import ndarray as Array
 
 from cutlab import Graph, kernel
 
-from .._structures import binades, bucket_sort, ends, rank, union
+from .._shared.size import Confidence, Epsilon, Keep, Rho, importance, paper_rho, probabilities
+from .._shared.structures import NONE, binades, bucket_sort, ends, rank, union
 from ._refit import match_degrees, match_spectrum
-from ._size import Confidence, Epsilon, Keep, Rho, importance, paper_rho, probabilities
 from .compression import scaled
 
 _BITS = 7  # below this, independent rounding adds a negligible part of an edge to a degree
-_NONE = np.uint32(2**32 - 1)
 
 
 def balanced(
@@ -99,7 +100,7 @@ def _trails(
     for e in range(len(units)):
         active[uint32(size)] = e
         size += (units[e] & bit) != 0
-    open_end = np.full((len(degree), 3), _NONE, np.uint32)  # trail, far end, sign of this end
+    open_end = np.full((len(degree), 3), NONE, np.uint32)  # trail, far end, sign of this end
     for i in range(size):
         for later in range(i + 1, min(i + 16, size) + 1):
             a, b = u[active[i]], v[active[i]]
@@ -108,20 +109,20 @@ def _trails(
                 break
             active[i], active[later] = active[later], active[i]  # it could not alternate
         a, b = u[active[i]], v[active[i]]
-        parent[i] = _NONE
+        parent[i] = NONE
         if open_end[a, 1] == b:
             x = a if degree[a] < degree[b] else b  # any imbalance falls on the heavier end
             parent[open_end[x, 0]], sign[open_end[x, 0]] = i, open_end[x, 2] ^ 1
-            open_end[a, 1] = open_end[b, 1] = _NONE
+            open_end[a, 1] = open_end[b, 1] = NONE
             continue
         sign_a = sign_b = uint32(0)
-        if open_end[a, 1] != _NONE:
+        if open_end[a, 1] != NONE:
             trail, far, flip = open_end[a, 0], open_end[a, 1], open_end[a, 2] ^ 1
-            parent[trail], sign[trail], open_end[a, 1] = i, flip, _NONE
+            parent[trail], sign[trail], open_end[a, 1] = i, flip, NONE
             a, sign_a = far, uint32(open_end[far, 2] ^ flip)
-        if open_end[b, 1] != _NONE:
+        if open_end[b, 1] != NONE:
             trail, far, flip = open_end[b, 0], open_end[b, 1], open_end[b, 2] ^ 1
-            parent[trail], sign[trail], open_end[b, 1] = i, flip, _NONE
+            parent[trail], sign[trail], open_end[b, 1] = i, flip, NONE
             b, sign_b = far, uint32(open_end[far, 2] ^ flip)
         open_end[a, 0], open_end[a, 1], open_end[a, 2] = i, b, sign_a
         open_end[b, 0], open_end[b, 1], open_end[b, 2] = i, a, sign_b
@@ -133,7 +134,7 @@ def _alternate(
     units: Array, bit: int, active: Array, parent: Array, sign: Array, rng: np.random.Generator
 ) -> None:
     for i in range(len(active) - 1, -1, -1):
-        if parent[i] == _NONE:
+        if parent[i] == NONE:
             sign[i] = rng.random() < 0.5
         else:
             sign[i] ^= sign[parent[i]]

@@ -1,4 +1,9 @@
-"""Compression (paper, section 2): keep an edge with probability ρw/k and weight it to match."""
+"""Compression (paper, section 2).
+
+Idea: keep an edge with probability ρw/k and weight it to match.
+Invariant: each edge's expected weight is its own, so each cut's is too.
+Cost: O(m).
+"""
 
 from typing import Literal
 
@@ -7,8 +12,17 @@ from numpy import ndarray as Array
 
 from cutlab import Graph, Skip
 
-from .._structures import whole
-from ._size import Confidence, Epsilon, Keep, Rho, importance, paper_rho, probabilities, solve_size
+from .._shared.size import (
+    Confidence,
+    Epsilon,
+    Keep,
+    Rho,
+    importance,
+    paper_rho,
+    probabilities,
+    solve_size,
+)
+from .._shared.structures import whole
 
 
 def compression(

@@ -1,4 +1,9 @@
-"""Smoothing (paper, section 3): split the edges that dominate their cuts, then sample uniformly."""
+"""Smoothing (paper, section 3).
+
+Idea: split the edges that dominate their cuts into equal pieces, then sample or divide uniformly.
+Invariant: no piece exceeds 1/c of its strength, and the pieces add up to the graph.
+Cost: O(m + cn).
+"""
 
 from typing import Annotated
 
@@ -8,8 +13,8 @@ from pydantic import Field
 
 from cutlab import Graph, Skip, require_memory
 
-from .._structures import bucket_sort
-from ._size import Confidence, Epsilon, Keep, Rho, importance, paper_rho, solve_size
+from .._shared.size import Confidence, Epsilon, Keep, Rho, importance, paper_rho, solve_size
+from .._shared.structures import bucket_sort
 
 MOST_GROUPS = 65536
 

@@ -1,10 +1,15 @@
-"""The two baselines."""
+"""The two baselines.
+
+Idea: treat all edges alike, or keep them all.
+Invariant: each edge's expected weight is its own.
+Cost: O(m).
+"""
 
 import numpy as np
 
 from cutlab import Graph
 
-from ._size import Confidence, Epsilon, Keep, Rho, importance, paper_rho
+from .._shared.size import Confidence, Epsilon, Keep, Rho, importance, paper_rho
 from .compression import toss
 
 

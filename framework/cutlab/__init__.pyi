@@ -1,0 +1,41 @@
+# Every export, once. lazy-loader reads this file, and so do type checkers.
+from ._base.errors import CutlabError as CutlabError
+from ._base.errors import Notice as Notice
+from ._base.errors import Skip as Skip
+from ._base.jit import kernel as kernel
+from ._base.memory import require_memory as require_memory
+from ._graph.answers import Cut as Cut
+from ._graph.answers import CutError as CutError
+from ._graph.answers import Flow as Flow
+from ._graph.graph import Graph as Graph
+from ._graph.laplacian import Laplacian as Laplacian
+from ._io.convert import as_graph as as_graph
+from ._io.reader import read_graph as read_graph
+from ._io.writer import write_graph as write_graph
+from ._methods.cut_error import cut_error as cut_error
+from ._methods.generate import generate as generate
+from ._methods.samples import sparsify as sparsify
+from ._methods.solve import bisect as bisect
+from ._methods.solve import cut_tree as cut_tree
+from ._methods.solve import global_min_cut as global_min_cut
+from ._methods.solve import max_flow as max_flow
+from ._methods.solve import min_cut as min_cut
+from ._methods.solve import sparsest_cut as sparsest_cut
+from ._methods.strength_tree import strength_tree as strength_tree
+from ._methods.strengths import strengths as strengths
+from ._plugins.hooks import Estimator as Estimator
+from ._plugins.hooks import Format as Format
+from ._plugins.hooks import Generator as Generator
+from ._plugins.hooks import Metric as Metric
+from ._plugins.hooks import Sampler as Sampler
+from ._plugins.hooks import Solver as Solver
+from ._plugins.hooks import hookimpl as hookimpl
+from ._results.figures import error_figure as error_figure
+from ._results.figures import estimate_figure as estimate_figure
+from ._results.figures import speedup_figure as speedup_figure
+from ._results.figures import time_figure as time_figure
+from ._results.store import load_results as load_results
+from ._results.summary import summarize as summarize
+from ._run.runner import run as run
+
+__version__: str

@@ -1,0 +1,1 @@
+"""What everything else stands on: errors, kernels, memory, text, files and tasks. No graphs."""

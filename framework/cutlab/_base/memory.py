@@ -1,0 +1,55 @@
+"""Refusing work that cannot fit in memory, before it starts."""
+
+from pathlib import Path
+
+from .errors import CutlabError
+
+_ALWAYS_FITS = 256 * 2**20
+
+
+class TooLarge(CutlabError):
+    """The work would not fit in memory."""
+
+
+def require_memory(size: float, what: str) -> None:
+    """Refuse work that will not fit in memory, before it starts.
+
+    Parameters
+    ----------
+    size : float
+        The bytes that are about to be taken.
+    what : str
+        The work, as the subject of a sentence.
+
+    Notes
+    -----
+    Raises a `CutlabError` that gives the estimate. A container's limit counts. Sizes under 256 MiB
+    pass without a look at the machine.
+
+    Examples
+    --------
+    >>> cutlab.require_memory(8 * 1000, "Sorting 1,000 edges")
+    """
+    if size > _ALWAYS_FITS and size > (free := _available()):
+        raise TooLarge(
+            f"{what} needs about {format_bytes(size)} of memory, and {format_bytes(free)} is "
+            "available. Use a smaller graph or a larger machine."
+        )
+
+
+def format_bytes(size: float) -> str:
+    units = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"]
+    while size >= 1024 and len(units) > 1:
+        size, units = size / 1024, units[1:]
+    return f"{size:,.1f} {units[0]}"
+
+
+def _available() -> float:
+    import psutil
+
+    free = float(psutil.virtual_memory().available)
+    try:  # a container's limit can be far below the machine's
+        limit = int(Path("/sys/fs/cgroup/memory.max").read_text())
+    except (OSError, ValueError):
+        return free
+    return min(free, float(limit - psutil.Process().memory_info().rss))

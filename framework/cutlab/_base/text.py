@@ -1,0 +1,73 @@
+"""Text as people save it, and text that must stay text."""
+
+import codecs
+import re
+
+from .errors import CutlabError, notice
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
+_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> str:
+    """Use the given, marked or declared encoding; else UTF-8; else Windows-1252, with a notice."""
+    encoding = encoding or _marked(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise CutlabError(
+            f"{name}: {encoding!r} is not an encoding. Try utf-8 or cp1252."
+        ) from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if encoding:
+            raise CutlabError(
+                f"{name}, line {line}: this is not valid {encoding}. The file may be truncated; "
+                "otherwise set encoding, or save it as UTF-8."
+            ) from None
+        text = data.decode(errors="surrogateescape").translate(_WINDOWS)  # keeps what is UTF-8
+        if "\0" not in text:
+            notice(
+                f"{name}, line {line}: this is not UTF-8, so it was read as Windows-1252. "
+                "If names look wrong, set encoding or save it as UTF-8."
+            )
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise CutlabError(f"{name}, line {line}: this is binary data, not text. Set its format.")
+    return text.lstrip("\ufeff")
+
+
+_WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    start = data[:1024]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > max(len(start) / 8, 4 * min(even, odd)):  # ASCII with zero high bytes
+        return "utf-16-le" if odd > even else "utf-16-be"
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", start)
+    return declared[1].decode() if declared and b"16" not in declared[1] else None
+
+
+def inert(text: str) -> str:
+    """With a leading apostrophe if a spreadsheet would run it as a formula."""
+    return "'" + text if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def from_inert(text: str) -> str:
+    return text[1:] if text.startswith("'") and inert(text[1:]) == text else text
+
+
+def printable(text: str) -> str:
+    """With control characters spelt out, so that it cannot steer a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)

@@ -1,0 +1,1 @@
+"""The graph, its labels and edge arrays, its Laplacian, and the answers found on it."""

@@ -1,0 +1,96 @@
+"""What solvers and measurements return."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+def _sizes(side: np.ndarray) -> str:
+    inside = int(np.count_nonzero(side))
+    return f"sides of {inside:,} and {len(side) - inside:,} vertices"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Flow:
+    """A flow from the source to the sink, with a cut between them.
+
+    Parameters
+    ----------
+    value : float
+        The amount that leaves the source.
+    flow : ndarray of float
+        For each edge of the graph, signed from u to v.
+    side : ndarray of bool
+        For each vertex, whether it is on the side of the source.
+
+    Examples
+    --------
+    >>> cutlab.max_flow(cutlab.Graph.from_edges([0, 1], [1, 2], [5, 2]), 2, 0).flow
+    array([-2., -2.])
+    """
+
+    value: float
+    flow: np.ndarray
+    side: np.ndarray
+
+    def __repr__(self) -> str:
+        used = np.count_nonzero(self.flow)
+        return f"<Flow: value {self.value:,.10g} on {used:,} edges; cut with {_sizes(self.side)}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cut:
+    """A cut and its objective value.
+
+    Parameters
+    ----------
+    value : float
+        Its weight; for a sparsest cut, its weight over |S|·|V∖S|.
+    side : ndarray of bool
+        For each vertex, whether it is in S.
+    lower_bound : float or None
+        At most the optimum, where a bound is known.
+
+    Examples
+    --------
+    >>> g = cutlab.generate("clique-chain", cliques=2, size=5)
+    >>> cutlab.global_min_cut(g)
+    <Cut: value 1, sides of 5 and 5 vertices, optimum at least 1>
+    """
+
+    value: float
+    side: np.ndarray
+    lower_bound: float | None = None
+
+    def __repr__(self) -> str:
+        bound = "" if self.lower_bound is None else f", optimum at least {self.lower_bound:,.6g}"
+        return f"<Cut: value {self.value:,.10g}, {_sizes(self.side)}{bound}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CutError:
+    """A bracket on the worst relative error of a sample's cuts.
+
+    Parameters
+    ----------
+    found : float
+        The error of the cut `side`, so at most the worst.
+    bound : float
+        At least the worst.
+    side : ndarray of bool
+        The worst cut found.
+
+    Examples
+    --------
+    >>> g = cutlab.generate("clique-chain", cliques=2, size=5)
+    >>> cutlab.cut_error(g, g.reweighted(1.5 * g.w)).found
+    0.5
+    """
+
+    found: float
+    bound: float
+    side: np.ndarray
+
+    def __repr__(self) -> str:
+        bracket = f"between {self.found:.4g} and {self.bound:.4g}"
+        return f"<CutError: {bracket}; the worst cut found has {_sizes(self.side)}>"

@@ -1,0 +1,317 @@
+"""The immutable graph that everything else works on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.errors import CutlabError, count, notice
+from .._base.memory import require_memory
+from . import edges as _edges
+from .edges import frozen, unsigned
+from .labels import Labels
+
+if TYPE_CHECKING:
+    import networkx
+    import pandas
+    import scipy.sparse
+
+MAX_SIZE = 2**31 - 1
+_MAX_TOTAL_WEIGHT = 1e307  # leaves room to add a few cut values
+
+
+class Adjacency:
+    """Each edge as two arcs. Vertex x owns arcs ``start[x]:start[x + 1]``, sorted by `head`."""
+
+    def __init__(self, graph: Graph) -> None:
+        require_memory(36 * graph.m + 8 * graph.n, f"Indexing {count(graph.m, 'edge')}")
+        start = frozen(_edges.arc_starts(graph.n, *graph._ends))
+        head, weight = np.empty(2 * graph.m, np.uint32), np.empty(2 * graph.m)
+        _edges.fill_arcs(start, *graph._ends, graph.w, head, weight)
+        self.start, self.head, self.weight = start, frozen(head), frozen(weight)
+
+    @cached_property
+    def _pairs(self) -> tuple[np.ndarray, np.ndarray]:
+        twin, edge_arc = np.empty_like(self.head), np.empty(len(self.head) // 2, np.uint32)
+        _edges.pair_arcs(self.start, self.head, twin, edge_arc)
+        return frozen(twin), frozen(edge_arc)
+
+    @property
+    def twin(self) -> np.ndarray:
+        """For each arc, the one in the opposite direction."""
+        return self._pairs[0]
+
+    @property
+    def edge_arc(self) -> np.ndarray:
+        """For each edge, its arc from u to v."""
+        return self._pairs[1]
+
+
+class Graph:
+    """An immutable, undirected, simple graph with positive finite weights.
+
+    Build one with `Graph.from_edges`, `as_graph` or `read_graph`.
+
+    Attributes
+    ----------
+    n, m : int
+        The numbers of vertices and edges.
+    u, v : ndarray of int32
+        Each edge's ends, with ``u < v``, sorted by ``(u, v)``. Read-only.
+    w : ndarray of float64
+        Each edge's weight. Read-only.
+    labels : sequence
+        The user's name for each vertex. It also takes a mask, as in ``labels[cut.side]``.
+
+    Notes
+    -----
+    It takes 16 bytes an edge, and 36 more once a solver has indexed it.
+
+    Examples
+    --------
+    >>> g = cutlab.Graph.from_edges([0, 1], [1, 2], [2.0, 0.5], labels=["a", "b", "c"])
+    >>> g
+    <Graph: 3 vertices, 2 edges, total weight 2.5>
+    >>> g.labels[g.degrees() > 1].tolist()
+    ['a', 'b']
+    """
+
+    n: int
+    m: int
+    u: np.ndarray
+    v: np.ndarray
+    w: np.ndarray
+    labels: Labels
+    _ends: tuple[np.ndarray, np.ndarray]
+
+    def __init__(self, *args: object, **kwargs: object) -> None:
+        raise TypeError("Build a graph with Graph.from_edges, as_graph or read_graph.")
+
+    @classmethod
+    def _trusted(cls, labels: Labels, u: np.ndarray, v: np.ndarray, w: np.ndarray) -> Graph:
+        """Wrap arrays that are already in canonical form."""
+        graph = object.__new__(cls)
+        ends = unsigned(u), unsigned(v)
+        vars(graph).update(
+            n=len(labels), m=len(w), labels=labels, _ends=ends,
+            u=ends[0].view(np.int32), v=ends[1].view(np.int32), w=frozen(w).view(),
+        )  # fmt: skip
+        return graph
+
+    @classmethod
+    def from_edges(
+        cls,
+        u: ArrayLike,
+        v: ArrayLike,
+        w: ArrayLike | None = None,
+        *,
+        n: int | None = None,
+        labels: Iterable[Any] | None = None,
+    ) -> Graph:
+        """Build a graph from vertex indices, in O(m) time.
+
+        Parameters
+        ----------
+        u, v : array_like of int
+            Each edge's ends, counted from 0. Repeated pairs add up, and loops are dropped.
+        w : array_like of float, optional
+            Weights, 1 by default. An edge of weight 0 is dropped.
+        n : int, optional
+            The number of vertices, if some have no edge.
+        labels : iterable, optional
+            A distinct name for each vertex.
+
+        Examples
+        --------
+        >>> cutlab.Graph.from_edges([0, 1], [1, 0], n=3)
+        <Graph: 3 vertices, 1 edge, total weight 2>
+        """
+        tail, head = _indices(u, "u"), _indices(v, "v")
+        weight = np.ones(len(tail)) if w is None else as_weights(w)
+        if not tail.shape == head.shape == weight.shape:
+            raise CutlabError(
+                f"u, v and w have shapes {tail.shape}, {head.shape} and {weight.shape}. "
+                "Give one entry per edge in each."
+            )
+        names = labels if labels is None or isinstance(labels, Labels) else _distinct(labels)
+        needed = int(max(tail.max(), head.max())) + 1 if len(tail) else 0
+        if n is None:
+            n = needed if names is None else len(names)
+        if not isinstance(n, int | np.integer) or n < needed:
+            raise CutlabError(f"n is {n!r}; these edges need a whole number, at least {needed}.")
+        if names is not None and len(names) != n:
+            raise CutlabError(f"There are {len(names)} labels for {n} vertices. Give one each.")
+        check_size(int(n), len(tail))
+        check_weights(weight)
+        names = Labels(range(n)) if names is None else names
+        graph = cls._trusted(names, *_edges.canonical(n, tail, head, weight))
+        if graph.m < len(tail):
+            report_dropped(tail, head, weight, "")
+        return graph
+
+    def reweighted(self, w: ArrayLike) -> Graph:
+        """The same vertices with a new weight for each edge. A zero removes the edge."""
+        weight = as_weights(w)
+        if weight.shape != (self.m,):
+            raise CutlabError(f"Got weights of shape {weight.shape}; give {self.m}, one per edge.")
+        kept = np.flatnonzero(weight != 0)
+        check_weights(weight := weight[kept])
+        return Graph._trusted(self.labels, self.u[kept], self.v[kept], weight)
+
+    def index(self, label: Any) -> int:
+        """The index of the vertex with this label."""
+        return self.labels._find(label)
+
+    def adjacency(self) -> Adjacency:
+        """Read-only arc arrays, built on first use and kept."""
+        return self._adjacency
+
+    def degrees(self) -> np.ndarray:
+        """The total weight at each vertex."""
+        return self._degrees
+
+    def components(self) -> np.ndarray:
+        """For each vertex, the number of its connected component, counted from 0."""
+        return self._components
+
+    def cut_value(self, side: ArrayLike) -> float:
+        """The weight of the edges with exactly one end in `side`, a boolean array by vertex."""
+        mask = np.asarray(side)
+        if mask.dtype != bool or mask.shape != (self.n,):
+            raise CutlabError(f"A side is a boolean array of length {self.n}, one per vertex.")
+        return float(_edges.crossing_weight(*self._ends, self.w, mask.copy()))
+
+    def to_networkx(self) -> networkx.Graph:
+        import networkx
+
+        graph = networkx.Graph()
+        graph.add_nodes_from(self.labels)
+        ends = self.labels[self.u].tolist(), self.labels[self.v].tolist()
+        graph.add_weighted_edges_from(zip(*ends, self.w.tolist(), strict=True))
+        return graph
+
+    def to_scipy(self) -> scipy.sparse.csr_array:
+        """The symmetric adjacency matrix. Row i is the vertex ``labels[i]``."""
+        import scipy.sparse
+
+        arcs = self.adjacency()
+        index = np.int32 if 2 * self.m <= MAX_SIZE else np.int64
+        parts = arcs.weight.copy(), arcs.head.astype(index), arcs.start.astype(index)
+        return scipy.sparse.csr_array(parts, shape=(self.n, self.n))
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """One row per edge: ``source``, ``target``, ``weight``."""
+        import pandas
+
+        ends = {"source": self.labels[self.u], "target": self.labels[self.v]}
+        return pandas.DataFrame({**ends, "weight": self.w})
+
+    @cached_property
+    def _adjacency(self) -> Adjacency:
+        return Adjacency(self)
+
+    @cached_property
+    def _degrees(self) -> np.ndarray:
+        return frozen(_edges.vertex_sums(self.n, *self._ends, self.w, 1.0))
+
+    @cached_property
+    def _components(self) -> np.ndarray:
+        return frozen(_edges.component_ids(self.n, *self._ends))
+
+    @property
+    def _component_count(self) -> int:
+        return int(self._components.max(initial=-1)) + 1
+
+    def _locate(self, part: Graph) -> np.ndarray:
+        """For each edge of `part`, its position among this graph's edges, or -1."""
+        return _edges.locate(*self._ends, *part._ends)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("A Graph is immutable. Use reweighted() or Graph.from_edges().")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("A Graph is immutable.")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Graph._trusted, (self.labels, self.u, self.v, self.w)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Graph):
+            return NotImplemented
+        pairs = (self.u, other.u), (self.v, other.v), (self.w, other.w)
+        return self.labels == other.labels and all(np.array_equal(*pair) for pair in pairs)
+
+    def __hash__(self) -> int:
+        return hash((self.n, self.m))
+
+    def __repr__(self) -> str:
+        size = f"{count(self.n, 'vertex', 'vertices')}, {count(self.m, 'edge')}"
+        return f"<Graph: {size}, total weight {self.w.sum():,.6g}>"
+
+
+def check_size(n: int, m: int, what: str = "A graph") -> None:
+    what = f"{what} with {count(n, 'vertex', 'vertices')} and {count(m, 'edge')}"
+    require_memory(32 * min(n, 10**30) + 32 * min(m, 10**30), what)
+    if max(n, m) > MAX_SIZE:
+        raise CutlabError(f"{what} is too large: the limit for each is {MAX_SIZE:,}.")
+
+
+def as_weights(values: ArrayLike) -> np.ndarray:
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("these are complex")
+        return np.ascontiguousarray(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise CutlabError(f"Weights must be real numbers: {error}.") from None
+
+
+def check_weights(w: np.ndarray, place: Any = "edge {}".format) -> None:
+    """Refuse weights that a graph cannot hold. ``place(i)`` says where entry i came from."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        if w.min(initial=0.0) >= 0 and w.sum() <= _MAX_TOTAL_WEIGHT:
+            return
+    bad = np.flatnonzero(~(np.isfinite(w) & (w >= 0)))
+    if not len(bad):
+        raise CutlabError(
+            f"{place(int(w.argmax()))}: the weights add up to more than "
+            f"{_MAX_TOTAL_WEIGHT:g}. Divide them all by a constant."
+        )
+    value = w[bad[0]]
+    fault = "missing or NaN" if np.isnan(value) else "negative" if value < 0 else "infinite"
+    raise CutlabError(
+        f"{place(int(bad[0]))}: the weight is {fault} ({value:g}). "
+        "Weights must be finite and not negative: correct or remove this entry."
+    )
+
+
+def report_dropped(u: np.ndarray, v: np.ndarray, w: np.ndarray, prefix: str) -> int:
+    """Give notice of loops and zero weights, and return how many there are."""
+    loop = u == v
+    found = {"self-loop": int(loop.sum()), "zero-weight edge": int(((w == 0) & ~loop).sum())}
+    if parts := [count(number, noun) for noun, number in found.items() if number]:
+        notice(f"{prefix}dropped {' and '.join(parts)}; the vertices stay.")
+    return sum(found.values())
+
+
+def _indices(values: ArrayLike, name: str) -> np.ndarray:
+    array = np.asarray(values)
+    if array.dtype.kind == "f" and (np.abs(array) < 2**62).all() and not (array % 1).any():
+        array = array.astype(np.int64)
+    if array.ndim != 1 or array.dtype.kind not in "iu" or array.min(initial=0) < 0:
+        raise CutlabError(
+            f"{name} must be a flat array of vertex indices 0, 1, 2, ... "
+            "For other labels, pass an edge table to cutlab.as_graph."
+        )
+    return array
+
+
+def _distinct(values: Iterable[Any]) -> Labels:
+    labels = Labels(values)
+    if labels._first is None and len(labels._by_value) < len(labels):
+        twice = next(x for i, x in enumerate(labels) if labels._by_value[x] != i)
+        raise CutlabError(f"The label {twice!r} is given to two vertices. Make each distinct.")
+    return labels

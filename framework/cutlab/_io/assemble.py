@@ -1,0 +1,80 @@
+"""From a raw list of edges to a graph: the rules for loops, repeats and direction."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy import ndarray as Array
+
+from .._base.errors import CutlabError, count, notice, suggest
+from .._graph.edges import canonical
+from .._graph.graph import Graph, check_size, check_weights, report_dropped
+from .._graph.labels import Labels
+
+
+@dataclass
+class RawEdges:
+    """What a reader found. ``place(i)`` names where entry i stands, as in "line 7"."""
+
+    labels: Labels
+    u: Array
+    v: Array
+    w: Array
+    directed: bool = False
+    place: Callable[[int], str] = "edge {}".format
+
+
+def check_rules(repeats: str, symmetrize: str | None) -> None:
+    if repeats not in (choices := ("auto", "sum", "max")):
+        raise CutlabError(f"repeats cannot be {repeats!r}. {suggest(repeats, choices)}")
+    if symmetrize not in (None, "sum", "max"):
+        raise CutlabError(f"symmetrize cannot be {symmetrize!r}. Choose from: max, sum.")
+
+
+def assemble(raw: RawEdges, source: str, repeats: str, symmetrize: str | None) -> Graph:
+    n, u, v, w = len(raw.labels), raw.u, raw.v, raw.w
+    check_size(n, len(w), f"{source}: a graph")
+    if len(w) and w.min() < 0:
+        _refuse_laplacian(raw, source)
+    check_weights(w, lambda i: f"{source}, {raw.place(i)}")
+    add = repeats != "max"
+    merged = Graph._trusted(raw.labels, *canonical(n, u, v, w, add=add))
+    entries = len(w) - (report_dropped(u, v, w, f"{source}: ") if merged.m < len(w) else 0)
+    if merged.m == entries and not (raw.directed and not symmetrize and entries):
+        return merged
+    forward, backward = (
+        Graph._trusted(raw.labels, *canonical(n, u[way], v[way], w[way], add=add))
+        for way in (u < v, u > v)
+    )
+    there, back = np.zeros(merged.m), np.zeros(merged.m)
+    there[merged._locate(forward)], back[merged._locate(backward)] = forward.w, backward.w
+    unequal = np.abs(there - back) > 1e-12 * np.maximum(there, back)
+    parallel = entries - forward.m - backward.m
+    if symmetrize:
+        merged = merged.reweighted(there + back if symmetrize == "sum" else np.maximum(there, back))
+    elif not unequal.any() and (raw.directed or repeats == "auto"):
+        merged = forward
+    elif raw.directed:
+        e = int(unequal.argmax())
+        a, b = raw.labels[merged.u[e]], raw.labels[merged.v[e]]
+        raise CutlabError(
+            f"{source} is directed and not symmetric: {a!r} to {b!r} weighs {there[e]:g} and the "
+            f"way back {back[e]:g}. Set symmetrize to sum or max to combine the two directions."
+        )
+    else:
+        parallel = entries - merged.m
+    if parallel and repeats == "auto":
+        notice(
+            f"{source}: added up {count(parallel, 'repeated edge')} as parallel edges. "
+            "Set repeats to max to count each once."
+        )
+    return merged
+
+
+def _refuse_laplacian(raw: RawEdges, source: str) -> None:
+    loop = raw.u == raw.v
+    if loop.any() and (raw.w[loop] >= 0).all() and (raw.w[~loop] <= 0).all():
+        raise CutlabError(
+            f"{source} looks like a Laplacian: its entries off the diagonal are negative, as at "
+            f"{raw.place(int((raw.w < 0).argmax()))}. Pass the adjacency matrix, diag(L) − L."
+        )

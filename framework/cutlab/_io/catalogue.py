@@ -1,0 +1,46 @@
+"""The formats, and which of them a name stands for."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from .._base.errors import CutlabError, suggest
+from .._plugins.registry import Registry
+from .source import COMPRESSION
+
+# name: (module, extensions). A module has read_NAME(source) and write_NAME(graph, path).
+BUILT_IN = {
+    "edgelist": ("edgelist", ".txt .csv .tsv .tab .edges .edgelist .el .ncol"),
+    "metis": ("metis", ".graph .metis"),
+    "mtx": ("matrix_market", ".mtx .mm"),
+    "dimacs": ("dimacs", ".max .dimacs .gr .col .clq"),
+    "konect": ("konect", ".konect"),
+    "pajek": ("pajek", ".net .paj"),
+    "graphml": ("markup", ".graphml"),
+    "gexf": ("markup", ".gexf"),
+    "gml": ("markup", ".gml"),
+    "parquet": ("binary", ".parquet .pq"),
+    "npz": ("binary", ".npz"),
+}
+_ALIASES = {"matrixmarket": "mtx", "matrix-market": "mtx", "edge-list": "edgelist"}
+
+
+def choose_format(path: Path, format: str | None, registry: Registry, writing: bool = False) -> str:
+    known = {ext: name for name, (_, listed) in BUILT_IN.items() for ext in listed.split()}
+    for plugin, _ in registry.offers("format"):
+        known |= {ext.lower(): plugin.name for ext in plugin.extensions}
+    if format is not None:
+        name, names = str(format).lower(), [*BUILT_IN, *registry.names("format")]
+        name = format if format in names else _ALIASES.get(name, known.get(f".{name}", name))
+        if name not in names:
+            raise CutlabError(f"{path}: there is no format {format!r}. {suggest(format, names)}")
+        return name
+    plain = path.with_suffix("") if path.suffix.lower() in COMPRESSION else path
+    suffix = plain.suffix.lower()
+    if suffix not in known and suffix and writing:
+        raise CutlabError(f"{path}: no format goes by {suffix!r}. {suggest(suffix, known)}")
+    return known.get(suffix, "konect" if plain.name.startswith("out.") else "edgelist")
+
+
+def built_in(verb: str, name: str) -> Any:
+    return getattr(import_module(f".formats.{BUILT_IN[name][0]}", __package__), f"{verb}_{name}")

@@ -1,0 +1,63 @@
+"""A Graph from whatever the user has, and one graph on the vertices of another."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import CutlabError
+from .._graph.edges import canonical
+from .._graph.graph import Graph
+from .columns import Weight
+from .objects import from_object
+from .reader import read_graph
+
+
+def as_graph(
+    x: Any, *, weight: Weight = None, repeats: str = "auto", symmetrize: str | None = None
+) -> Graph:
+    """Make a `Graph` of what you have.
+
+    Parameters
+    ----------
+    x : object
+        A Graph, a path, a networkx graph, a scipy sparse matrix or a pandas edge table.
+    weight : str, int or False, optional
+        The column or attribute that holds the weights, or a column's number from 1. "none" gives
+        unit weights.
+    repeats : {"auto", "sum", "max"}
+        Under auto, a list with every edge in both directions at equal weight holds each once, and
+        otherwise repeats add up.
+    symmetrize : {"sum", "max"}, optional
+        How to combine opposite arcs. Without it, directed input must be symmetric.
+
+    Returns
+    -------
+    Graph
+        With the same vertices, under their own names.
+
+    Notes
+    -----
+    It takes O(m) time. Every function converts its argument, so convert once and reuse the result.
+
+    Examples
+    --------
+    >>> import networkx
+    >>> cutlab.as_graph(networkx.path_graph("abc")).labels
+    ['a', 'b', 'c']
+    """
+    if isinstance(x, str | os.PathLike):
+        return read_graph(x, weight=weight, repeats=repeats, symmetrize=symmetrize)
+    return from_object(x, weight, repeats, symmetrize)
+
+
+def align(graph: Graph, sample: Graph) -> Graph:
+    """The sample on the graph's own vertices, matched by label."""
+    if sample.labels == graph.labels:
+        return sample
+    try:
+        index = np.fromiter(map(graph.index, sample.labels), np.uint32, sample.n)
+    except CutlabError as error:
+        raise CutlabError(f"The sample has a vertex that the graph lacks. {error}") from None
+    edges = canonical(graph.n, index[sample.u], index[sample.v], sample.w)
+    return Graph._trusted(graph.labels, *edges)

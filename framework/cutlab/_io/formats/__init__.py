@@ -1,0 +1,1 @@
+"""A module for each family of files: ``read_NAME(source)``, ``write_NAME(graph, path)``."""

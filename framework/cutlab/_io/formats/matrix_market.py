@@ -1,0 +1,57 @@
+"""Matrix Market, as coordinates or as a dense array."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..._graph.graph import Graph
+from ..assemble import RawEdges
+from ..fields import Layout, read_rows, read_words
+from ..source import Source
+from ..writing import commented_labels, label_comments, write_lines
+
+_BANNER = "%%MatrixMarket matrix coordinate real symmetric"
+
+
+def read_mtx(source: Source) -> RawEdges:
+    lines = (row for row in source.lines() if row[1].strip())
+    line, text, _ = next(lines, (1, "", 0))
+    banner = text.lower().lstrip(" \t%").split()
+    if len(banner) != 5 or banner[:2] != ["matrixmarket", "matrix"]:
+        raise source.error(line, f"expected a banner such as '{_BANNER}'.")
+    allowed = ("coordinate array", "real integer pattern double", "general symmetric")
+    for word, choices in zip(banner[2:], allowed, strict=True):
+        if word not in choices.split():
+            raise source.error(
+                line, f"a {word} matrix is no graph. Use {' or '.join(choices.split())}."
+            )
+    dense, pattern, general = banner[2] == "array", banner[3] == "pattern", banner[4] == "general"
+    line, text, offset = next((row for row in lines if row[1].strip()[0] != "%"), (line + 1, "", 0))
+    size = 2 if dense else 3
+    n, columns, *m = source.counts(line, text.split(), "rows columns [entries]", size, size)
+    if n != columns:
+        raise source.error(
+            line, f"the matrix is {n:,} by {columns:,}; an adjacency matrix is square."
+        )
+    entries = m[0] if m else n * n if general else n * (n + 1) // 2
+    source.promise(line, n, entries)
+    labels = commented_labels(source, n, offset)
+    if dense:
+        words = read_words(source, offset, line + 1)
+        source.expect(line, entries, len(words.value), "entries")
+        v, u = np.divmod(np.arange(entries), max(n, 1)) if general else np.triu_indices(n)
+        present = (w := words.numbers()) != 0
+        return RawEdges(labels, u[present], v[present], w[present], general, words[present].place)
+    rows = read_rows(source, offset, line + 1, Layout(), [0, 1] if pattern else [0, 1, 2])
+    rows.require(
+        source, 3 - pattern, 3 - pattern, "'row column'" if pattern else "'row column value'"
+    )
+    source.expect(line, entries, len(rows.line), "entries")
+    u, v = (column.indices(n) for column in rows.columns[:2])
+    w = np.ones(entries) if pattern else rows.columns[2].numbers()
+    return RawEdges(labels, u, v, w, general, rows.columns[0].place)
+
+
+def write_mtx(graph: Graph, path: Path) -> None:
+    header = [_BANNER, *label_comments(graph, "%"), f"{graph.n} {graph.n} {graph.m}"]
+    write_lines(path, header, [graph.v + 1, graph.u + 1, graph.w])

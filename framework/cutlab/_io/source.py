@@ -1,0 +1,132 @@
+"""A file's bytes: decompressed, decoded to UTF-8, and with one kind of line ending."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import IO, Any
+
+from .._base.errors import CutlabError, notice
+from .._base.memory import require_memory
+from .._base.text import decode
+from .._graph.graph import check_size
+from .columns import Weight
+
+COMPRESSION: dict[str, Any] = {".gz": gzip, ".bz2": bz2, ".xz": lzma}
+_MAGIC = {rb"\x1f\x8b": gzip, rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2, rb"\xfd7zXZ\x00": lzma}
+_ANNOUNCEMENTS = {
+    rb"\s*%%matrixmarket": "mtx",
+    rb"% *(sym|asym|bip) +(un|pos|multi|)\w*(weighted|signed|positive|dynamic)": "konect",
+    rb"\s*\*(vertices|network) ": "pajek",
+    rb"(c( .*)?\n|\n)*p +(max|sp|edge|col) +\d+ +\d+": "dimacs",
+    rb"\s*<(?s:.*)<graphml[\s>]|\s*<graphml[\s>]": "graphml",
+    rb"\s*<(?s:.*)<gexf[\s>]|\s*<gexf[\s>]": "gexf",
+}
+
+
+@dataclass
+class Source:
+    path: Path
+    weight: Weight = None
+    encoding: str | None = None
+    header: bool | None = None
+    name: str = ""  # what messages call it, if not its path
+
+    def __str__(self) -> str:
+        return self.name or str(self.path)
+
+    @cached_property
+    def raw(self) -> bytes:
+        try:
+            require_memory(4 * self.path.stat().st_size, f"Reading {self}")
+            data = self.path.read_bytes()
+        except OSError as error:
+            raise CutlabError(f"{self}: cannot be read ({error.strerror}). Check it.") from None
+        module = next((m for magic, m in _MAGIC.items() if re.match(magic, data)), None)
+        if module is None:
+            return data
+        whole = io.BytesIO()
+        try:
+            with module.open(io.BytesIO(data)) as stream:
+                while chunk := stream.read(2**26):
+                    require_memory(3 * (whole.tell() + len(chunk)), f"Unpacking {self}")
+                    whole.write(chunk)
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            raise CutlabError(
+                f"{self}: the compressed data is truncated or damaged ({error}). Fetch it again."
+            ) from None
+        return whole.getvalue()
+
+    @cached_property
+    def text(self) -> bytes:
+        data = self.raw
+        if self.encoding or not data.isascii() or b"\0" in data:
+            data = decode(data, str(self), self.encoding).encode()
+        if b"\r" in data:
+            data = re.sub(rb"\r+\n|\r", b"\n", data) if b"\r\r\n" in data[:4096] else data
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        return data.removesuffix(b"\x1a")
+
+    def lines(self) -> Iterator[tuple[int, str, int]]:
+        """Each line's number, text, and the offset of the line after it."""
+        offset = 0
+        for number, line in enumerate(io.BytesIO(self.text), 1):
+            offset += len(line)
+            yield number, line.decode().rstrip("\n"), offset
+
+    def announced_format(self) -> str | None:
+        start = self.raw[:2048].removeprefix(codecs.BOM_UTF8).lower()
+        return next((name for mark, name in _ANNOUNCEMENTS.items() if re.match(mark, start)), None)
+
+    def error(self, line: int, message: str) -> CutlabError:
+        return CutlabError(f"{self}, line {line}: {message}")
+
+    def notice(self, message: str) -> None:
+        notice(f"{self}: {message}")
+
+    def counts(self, line: int, words: list[str], form: str, least: int, most: int) -> list[int]:
+        """The whole numbers of a header."""
+        if not least <= len(words) <= most or not all(
+            re.fullmatch(r"[0-9]{1,30}", w) for w in words
+        ):
+            raise self.error(line, f"expected the header '{form}', not {' '.join(words)[:60]!r}.")
+        return [int(word) for word in words]
+
+    def promise(self, line: int, n: int, m: int) -> None:
+        """Refuse at once a header whose graph could not be held."""
+        check_size(n, m, f"{self}, line {line}: the header's graph")
+
+    def expect(self, line: int, promised: int, found: int, what: str) -> None:
+        if promised != found:
+            cause = (
+                "The file may be truncated; otherwise correct" if found < promised else "Correct"
+            )
+            last = self.text.count(b"\n") + (not self.text.endswith(b"\n"))
+            raise self.error(
+                line,
+                f"the header promises {promised:,} {what}, but there are {found:,} up to "
+                f"line {last}. {cause} the header.",
+            )
+
+
+@contextmanager
+def open_output(path: Path) -> Iterator[IO[bytes]]:
+    """Open for writing, compressing if the name says so."""
+    module = COMPRESSION.get(path.suffix.lower())
+    with path.open("wb") as plain:
+        if module is None:
+            yield plain
+        elif module is gzip:  # without a name or a date, so equal graphs give equal bytes
+            with gzip.GzipFile("", "wb", 6, plain, mtime=0) as packed:
+                yield packed  # type: ignore[misc]
+        else:
+            with module.open(plain, "wb") as packed:
+                yield packed

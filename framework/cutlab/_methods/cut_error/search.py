@@ -1,0 +1,162 @@
+"""Looking for the cut that a sample gets most wrong."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numba import int64
+from numpy import ndarray as Array
+
+from ..._base.jit import kernel
+from ..._graph.graph import Graph
+from ..strengths import strengths
+
+_LEVELS = 8
+_STARTS = 12  # of each kind, in each direction
+
+
+def relative_error(graph: Graph, sample: Graph, side: Array) -> float:
+    true, sampled = graph.cut_value(side), sample.cut_value(side)
+    return abs(sampled - true) / true if true else np.inf if sampled else 0.0
+
+
+def search(graph: Graph, sample: Graph, vectors: list[Array]) -> tuple[float, Array]:
+    """The worst of many starting cuts, each improved by local search."""
+    g, h = [(a.start, a.head, a.weight) for a in (graph.adjacency(), sample.adjacency())]
+    worst, worst_side = -1.0, np.zeros(graph.n, bool)
+    with np.errstate(all="ignore"):
+        for sign, start in _starts(graph, sample, vectors):
+            side = start.copy()
+            claimed = _improve(g, h, graph.degrees(), sample.degrees(), side, float(sign))
+            if claimed <= worst and graph.m > 50_000:
+                continue
+            for cut in (side, start):  # running sums can drift, so weigh what counts afresh
+                if not cut.all() and (error := relative_error(graph, sample, cut)) > worst:
+                    worst, worst_side = error, cut
+    return worst, worst_side
+
+
+def _starts(graph: Graph, sample: Graph, vectors: list[Array]) -> Iterator[tuple[int, Array]]:
+    index, degrees = np.arange(graph.n), (graph.degrees(), sample.degrees())
+    many = _STARTS if graph.n < 100_000 else 2
+    for sign, x in _extremes(*degrees, many):
+        yield sign, index == x
+    position = graph._locate(sample)
+    within = np.where(position >= 0, graph.w[position], 0.0), sample.w
+    true, sampled = (
+        d[sample.u] + d[sample.v] - 2 * w for d, w in zip(degrees, within, strict=True)
+    )
+    for sign, e in _extremes(true, sampled, many):
+        yield sign, (index == sample.u[e]) | (index == sample.v[e])
+    for piece in _clusterings(graph, sample):
+        for sign, chosen in _extremes(
+            _borders(graph, piece), _borders(sample, piece), many // 6 + 1
+        ):
+            yield sign, piece == chosen
+    for vector in vectors:
+        rank = np.empty(graph.n, np.int32)
+        rank[np.argsort(vector, kind="stable")] = index
+        for sign, size in _extremes(_prefixes(graph, rank), _prefixes(sample, rank), 1):
+            yield sign, rank <= size
+        for sign in (1, -1):
+            yield sign, rank < graph.n // 2
+
+
+def _extremes(true: Array, sampled: Array, many: int) -> Iterator[tuple[int, int]]:
+    """The candidates that the sample overstates most (sign 1) and understates most (sign −1)."""
+    usable = np.flatnonzero(true > 0)
+    ratio = sampled[usable] / true[usable]
+    for sign in (1, -1):
+        top = np.argpartition(-sign * ratio, many)[:many] if len(ratio) > many else slice(None)
+        yield from ((sign, int(i)) for i in usable[top])
+
+
+def _clusterings(graph: Graph, sample: Graph) -> Iterator[Array]:
+    """The sample's components, and the graph's strong components at several levels."""
+    yield sample.components()
+    strength = strengths(graph, "window")
+    levels = np.unique(np.frexp(strength)[1])[1:]
+    for level in levels[:: len(levels) // _LEVELS + 1]:
+        yield graph.reweighted(strength >= np.ldexp(0.5, level)).components()
+
+
+def _borders(graph: Graph, piece: Array) -> Array:
+    a, b = piece[graph.u], piece[graph.v]
+    w = graph.w * (a != b)
+    return np.bincount(a, w, graph.n) + np.bincount(b, w, graph.n)
+
+
+def _prefixes(graph: Graph, rank: Array) -> Array:
+    a, b = rank[graph.u], rank[graph.v]
+    opened = np.bincount(np.minimum(a, b), graph.w, graph.n)
+    cuts = np.cumsum(opened - np.bincount(np.maximum(a, b), graph.w, graph.n))[:-1]
+    return np.where(cuts > 1e-12 * opened.sum(), cuts, 0.0)
+
+
+Arcs = tuple[Array, Array, Array]
+
+
+@kernel
+def _improve(g: Arcs, h: Arcs, degree_g: Array, degree_h: Array, side: Array, sign: float) -> float:
+    """Push sign·(h/g − 1) up by moving single vertices: greedily, then by tabu search.
+
+    Only vertices that have bordered the cut are tried, so a small cut is cheap to work on.
+    """
+    n = len(side)
+    gain_g, gain_h = degree_g.copy(), degree_h.copy()  # what moving each vertex adds to the cut
+    near, listed, free_at = np.empty(n, np.uint32), np.zeros(n, np.bool_), np.zeros(n, np.int32)
+    state, inside = np.zeros(3), np.zeros(n, np.bool_)  # cut in g, cut in h, size of `near`
+    for x in range(n):
+        if side[x]:
+            _move(g, h, gain_g, gain_h, inside, near, listed, state, x)
+    least = 1e-9 * state[0]
+    for _ in range(20 if state[2] > 64 else 0):
+        before = state[1] / state[0]
+        for i in range(int(state[2])):
+            x = int64(near[i])
+            better = sign * (gain_h[x] * state[0] - gain_g[x] * state[1]) > 0
+            if better and state[0] + gain_g[x] > least:
+                _move(g, h, gain_g, gain_h, inside, near, listed, state, x)
+        if abs(state[1] / state[0] - before) < 1e-4:
+            break
+    best, moves, kept, steps, work = sign * state[1] / state[0], np.empty(4096, np.int64), 0, 0, 0.0
+    while steps < min(len(moves), kept + 200) and work < 4e6:
+        chosen, top = -1, -np.inf
+        for i in range(int(state[2])):
+            y = near[i]
+            ratio = sign * (state[1] + gain_h[y]) / (state[0] + gain_g[y])
+            allowed = (free_at[y] <= steps or ratio > best + 1e-12) and degree_g[y] > 0
+            if ratio > top and allowed and state[0] + gain_g[y] > least:
+                chosen, top = int64(y), ratio
+        if chosen < 0:
+            break
+        _move(g, h, gain_g, gain_h, inside, near, listed, state, chosen)
+        moves[steps], free_at[chosen] = chosen, steps + 3 + steps * 7 % 5
+        steps, work = steps + 1, work + state[2]
+        if top > best + 1e-12:
+            best, kept = top, steps
+    for i in range(kept, steps):
+        inside[moves[i]] = not inside[moves[i]]
+    for x in range(n):
+        side[x] = inside[x]
+    return best - sign
+
+
+@kernel(allocates=False)
+def _move(
+    g: Arcs, h: Arcs, gain_g: Array, gain_h: Array,
+    inside: Array, near: Array, listed: Array, state: Array, x: int,
+) -> None:  # fmt: skip
+    state[0], state[1] = state[0] + gain_g[x], state[1] + gain_h[x]
+    gain_g[x], gain_h[x], inside[x] = -gain_g[x], -gain_h[x], not inside[x]
+    size = int(state[2])
+    for (start, head, weight), gain in ((g, gain_g), (h, gain_h)):
+        for a in range(start[x], start[x + 1]):
+            y = head[a]
+            gain[y] += (2 if inside[y] == inside[x] else -2) * weight[a]
+            if not listed[y]:
+                listed[y], near[size] = True, y
+                size += 1
+    if not listed[x]:
+        listed[x], near[size] = True, x
+        size += 1
+    state[2] = size

@@ -1,0 +1,150 @@
+"""Samples of a graph that fits in memory, through the estimator and sampler plugins."""
+
+import math
+from typing import Any
+
+from .._base.errors import CutlabError, notice
+from .._graph.graph import Graph
+from .._graph.laplacian import Laplacian
+from .._io.convert import as_graph
+from .._plugins.params import SIZES, bind, parameters, random_stream
+from .._plugins.registry import installed
+from .checks import check_sample
+from .cut_error import error_bound
+from .strengths import strengths
+
+_EXACT_UP_TO = 500_000  # edges; beyond that, its memory and its worst case begin to matter
+
+
+def sparsify(
+    g: Any,
+    epsilon: float | None = None,
+    *,
+    rho: float | None = None,
+    keep: float | None = None,
+    max_error: float | None = None,
+    estimator: str | None = None,
+    sampler: str | None = None,
+    seed: int | None = 0,
+    **params: Any,
+) -> Graph:
+    """Make a graph on the same vertices with fewer edges and nearly the same cuts.
+
+    Set its size with exactly one of `epsilon`, `rho`, `keep` and `max_error`.
+
+    Parameters
+    ----------
+    g : graph-like
+        Anything that `as_graph` takes.
+    epsilon : float, optional
+        Keep every cut within 1 ± epsilon with high probability, by the paper's constants.
+    rho : float, optional
+        Keep an edge of weight w and strength k with probability rho·w/k.
+    keep : float, optional
+        The expected share of the edges.
+    max_error : float, optional
+        The smallest sample whose measured bound on cut error is at most this.
+    estimator : str, optional
+        By default "exact" on a small dense graph, where it is quick and gives less error, and
+        "window" otherwise.
+    sampler : str, optional
+        By default "compression" for `epsilon` and `rho`, and "balanced" otherwise.
+    seed : int or None
+        The same seed gives the same result; None draws a fresh one.
+    **params
+        The sampler's parameters.
+
+    Returns
+    -------
+    Graph
+        With the same labels, and weights that make up for the missing edges.
+
+    Notes
+    -----
+    It costs `strengths` and O(m) more. `max_error` also costs an eigenvalue for each of about eight
+    sizes.
+
+    References
+    ----------
+    .. [1] A. Benczúr and D. Karger, "Randomized Approximation Schemes for Cuts and Flows in
+       Capacitated Graphs", section 2.
+
+    Examples
+    --------
+    >>> g = cutlab.generate("complete", n=200)
+    >>> h = cutlab.sparsify(g, keep=0.2)
+    >>> h.m < g.m / 4, cutlab.cut_error(g, h).bound < 0.35
+    (True, True)
+    """
+    sizes = dict(zip((*SIZES, "max_error"), (epsilon, rho, keep, max_error), strict=True))
+    given = {name: size for name, size in sizes.items() if size is not None}
+    if len(given) > 1 or not (given or sampler):
+        raise CutlabError(
+            f"Set the sample's size with exactly one of {', '.join(sizes)}; "
+            f"{'got ' + ' and '.join(given) if given else 'keep=0.1 is a good start'}."
+        )
+    plugin = installed().get("sampler", sampler or default_sampler(keep, max_error))
+    if max_error is not None:
+        if not (isinstance(max_error, int | float) and 0 < max_error < math.inf):
+            raise CutlabError(f"max_error cannot be {max_error!r}. Give a positive number.")
+        if "keep" not in parameters(plugin.function):
+            raise CutlabError(
+                f"max_error needs a sampler that takes keep; {plugin.name!r} does not."
+            )
+        given = {"keep": 1.0}
+    bind(plugin, given | params, seed)  # bad parameters are refused before any work is done
+    graph = as_graph(g)
+    estimator = estimator or ("exact" if 4 * graph.n <= graph.m <= _EXACT_UP_TO else "window")
+    estimates = strengths(graph, estimator)
+    estimates.flags.writeable = False
+
+    def draw(size: dict[str, Any], seed: Any) -> Graph:
+        sample = check_sample(graph, bind(plugin, size | params, seed)(graph, estimates))
+        if isinstance(sample, list):
+            raise CutlabError("A division is several graphs. Use max_flow(epsilon=...) or a spec.")
+        return sample
+
+    if max_error is not None:
+        fixed = int(random_stream(seed).integers(2**63))
+        return _smallest_within(graph, max_error, lambda keep: draw({"keep": keep}, fixed))
+    sample = draw(given, seed)
+    if epsilon is not None:
+        _comment_on_epsilon(graph, sample, plugin, estimator)
+    elif (extra := sample._component_count - graph._component_count) > 0:
+        notice(f"the sample has {extra:,} more components than the graph, so some cuts are lost "
+               "altogether. Keep more edges.")  # fmt: skip
+    return sample
+
+
+def default_sampler(keep: float | None, max_error: float | None) -> str:
+    return "compression" if keep is None and max_error is None else "balanced"
+
+
+def _comment_on_epsilon(graph: Graph, sample: Graph, sampler: Any, estimator: str) -> None:
+    if not (sampler.theorem and installed().get("estimator", estimator).lower_bound):
+        notice(f"the paper's guarantee does not cover {sampler.name!r} with {estimator!r}.")
+    notice_if_barely_thinned(graph, sample)
+
+
+def notice_if_barely_thinned(graph: Graph, sample: Graph) -> None:
+    if graph.m and sample.m > 0.9 * graph.m:
+        notice(
+            f"epsilon keeps {sample.m / graph.m:.0%} of the edges: the paper's constant is large. "
+            "For a smaller graph use keep, or max_error for a checked guarantee."
+        )
+
+
+def _smallest_within(graph: Graph, max_error: float, draw: Any) -> Graph:
+    """Bisect on the share kept, to within 3%. The graph itself always qualifies."""
+    best, laplacian = graph, Laplacian(graph)
+    low, high = (graph.n - graph._component_count) / max(graph.m, 1), 1.0
+    while low and high > 1.03 * low:
+        middle = math.sqrt(low * high)
+        sample = draw(middle)
+        if error_bound(graph, sample, laplacian, give_up=max_error) <= max_error:
+            best, high = min(best, sample, key=lambda h: h.m), middle
+        else:
+            low = middle
+    if graph.m and best.m == graph.m:
+        notice(f"no smaller sample could be shown to be within {max_error:g}; all edges are kept.")
+    return best

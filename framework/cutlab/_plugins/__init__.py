@@ -1,0 +1,1 @@
+"""Hooks, the discovery of plugins, their parameters, and digests of their code."""

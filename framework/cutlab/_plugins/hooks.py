@@ -1,0 +1,236 @@
+"""Every hook, and the items that hooks return.
+
+A plugin is a typed function whose keyword-only arguments are its parameters. One that has an
+argument named ``rng`` is given a seeded `numpy.random.Generator` there.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, ClassVar, Literal
+
+import pluggy
+
+hookspec = pluggy.HookspecMarker("cutlab")
+hookimpl = pluggy.HookimplMarker("cutlab")
+
+Problem = Literal["max-flow", "global-min-cut", "sparsest-cut", "bisection", "cut-tree"]
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """`requires` names modules to import before timing; a missing one skips the plugin."""
+
+    kind: ClassVar[str]
+    inputs: ClassVar[int]
+    name: str
+    function: Callable[..., Any]
+    _: KW_ONLY
+    requires: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Estimator(Plugin):
+    """A way to give each edge a strength, for the hook ``cutlab_estimators``.
+
+    Parameters
+    ----------
+    name : str
+        Its name in specs and calls.
+    function : callable
+        ``f(graph) -> array``, one positive number for each edge. Its keyword-only arguments are its
+        parameters.
+    requires : sequence of str
+        Modules to import before timing starts. Without one, the plugin is skipped.
+    lower_bound : bool
+        No estimate exceeds the true strength.
+    max_cost : float, optional
+        Σ w/k is at most this times n − 1.
+
+    Examples
+    --------
+    >>> cutlab.Estimator("own-weight", lambda graph: graph.w, lower_bound=True).name
+    'own-weight'
+    """
+
+    kind = "estimator"
+    inputs = 1
+    _: KW_ONLY
+    lower_bound: bool = False
+    max_cost: float | None = None
+
+
+@dataclass(frozen=True)
+class Sampler(Plugin):
+    """A way to make a smaller graph, for the hook ``cutlab_samplers``.
+
+    Parameters
+    ----------
+    name : str
+        Its name in specs and calls.
+    function : callable
+        ``f(graph, strengths, rng) -> Graph``, or a list of graphs that add up to `graph`. Its
+        keyword-only arguments are its parameters.
+    requires : sequence of str
+        Modules to import before timing starts. Without one, the plugin is skipped.
+    unbiased : bool
+        Each edge's expected weight is its own.
+    theorem : bool
+        Given `epsilon` and lower bounds on strength, every cut is within 1 ± epsilon with high
+        probability.
+
+    Examples
+    --------
+    >>> def half(graph, strengths, rng):
+    ...     return graph.reweighted(2 * graph.w * (rng.random(graph.m) < 0.5))
+    >>> sampler = cutlab.Sampler("half", half, unbiased=True)
+    """
+
+    kind = "sampler"
+    inputs = 3
+    _: KW_ONLY
+    unbiased: bool = False
+    theorem: bool = False
+
+
+@dataclass(frozen=True)
+class Solver(Plugin):
+    """An algorithm for a flow or cut problem, for the hook ``cutlab_solvers``.
+
+    Parameters
+    ----------
+    name : str
+        Its name in specs and calls.
+    function : callable
+        ``f(graph, s, t) -> Flow`` for max-flow, ``f(graph) -> Graph`` for a cut tree, and otherwise
+        ``f(graph) -> Cut``. Its keyword-only arguments are its parameters.
+    problem : str
+        max-flow, global-min-cut, sparsest-cut, bisection or cut-tree.
+    requires : sequence of str
+        Modules to import before timing starts. Without one, the plugin is skipped.
+    exact : bool
+        A flow, global minimum cut or cut tree is optimal. Sparsest cuts and bisections are never
+        taken to be.
+
+    Examples
+    --------
+    >>> def lightest_vertex(graph):
+    ...     side = np.arange(graph.n) == graph.degrees().argmin()
+    ...     return cutlab.Cut(graph.cut_value(side), side)
+    >>> solver = cutlab.Solver("lightest", lightest_vertex, "global-min-cut", exact=False)
+    """
+
+    kind = "solver"
+    inputs = 1
+    problem: Problem = "max-flow"
+    _: KW_ONLY
+    exact: bool = True
+
+
+@dataclass(frozen=True)
+class Generator(Plugin):
+    """A family of graphs, for the hook ``cutlab_generators``.
+
+    Parameters
+    ----------
+    name : str
+        Its name in specs and calls.
+    function : callable
+        ``f(rng) -> Graph``, or anything that `as_graph` takes. Its keyword-only arguments are its
+        parameters.
+    requires : sequence of str
+        Modules to import before timing starts. Without one, the plugin is skipped.
+
+    Examples
+    --------
+    >>> def star(rng, *, n: int):
+    ...     return cutlab.Graph.from_edges([0] * (n - 1), range(1, n))
+    >>> generator = cutlab.Generator("star", star)
+    """
+
+    kind = "generator"
+    inputs = 0
+
+
+@dataclass(frozen=True)
+class Metric(Plugin):
+    """A measurement of a sample against its graph, for the hook ``cutlab_metrics``.
+
+    Parameters
+    ----------
+    name : str
+        Its name in specs and calls.
+    function : callable
+        ``f(graph, sample) -> float``, or a dict of floats: one column each in the results. Its
+        keyword-only arguments are its parameters.
+    requires : sequence of str
+        Modules to import before timing starts. Without one, the plugin is skipped.
+
+    Examples
+    --------
+    >>> metric = cutlab.Metric("weight-kept", lambda g, h: h.w.sum() / g.w.sum())
+    """
+
+    kind = "metric"
+    inputs = 2
+
+
+@dataclass(frozen=True)
+class Format(Plugin):
+    """A file format, for the hook ``cutlab_formats``.
+
+    Parameters
+    ----------
+    name : str
+        What ``format=`` calls it.
+    function : callable
+        ``f(path) -> Graph``, or anything that `as_graph` takes.
+    requires : sequence of str
+        Modules to import before timing starts. Without one, the plugin is skipped.
+    write : callable, optional
+        ``write(graph, path)``.
+    extensions : sequence of str
+        With the dot.
+
+    Examples
+    --------
+    >>> def read(path):
+    ...     return cutlab.Graph.from_edges(*np.loadtxt(path, int).T)
+    >>> pairs = cutlab.Format("pairs", read, extensions=[".pairs"])
+    """
+
+    kind = "format"
+    inputs = 1
+    _: KW_ONLY
+    write: Callable[..., None] | None = None
+    extensions: Sequence[str] = ()
+
+
+KINDS = {cls.kind: cls for cls in (Estimator, Sampler, Solver, Generator, Metric, Format)}
+
+
+class Hooks:
+    """Each hook returns a list of items of its kind."""
+
+    @hookspec
+    def cutlab_estimators(self) -> Sequence[Estimator] | None:
+        """Ways to give each edge a strength."""
+
+    @hookspec
+    def cutlab_samplers(self) -> Sequence[Sampler] | None:
+        """Ways to turn a graph and its strengths into a smaller graph."""
+
+    @hookspec
+    def cutlab_solvers(self) -> Sequence[Solver] | None:
+        """Algorithms for flow and cut problems."""
+
+    @hookspec
+    def cutlab_generators(self) -> Sequence[Generator] | None:
+        """Families of graphs."""
+
+    @hookspec
+    def cutlab_metrics(self) -> Sequence[Metric] | None:
+        """Measurements of a sample against its graph."""
+
+    @hookspec
+    def cutlab_formats(self) -> Sequence[Format] | None:
+        """Graph file formats."""

@@ -1,0 +1,179 @@
+"""A plugin's parameters: read from its signature, validated, and passed in."""
+
+import functools
+import importlib
+import inspect
+import numbers
+import sys
+import types
+import typing
+from collections.abc import Callable, Mapping, Sequence
+from importlib.util import find_spec
+from typing import Annotated, Any
+
+import numpy as np
+import pydantic
+
+from .._base.errors import CutlabError, Skip, suggest
+from .hooks import Plugin, Solver
+
+SIZES = ("epsilon", "rho", "keep")
+
+
+class ParameterError(CutlabError):
+    """A fault in one parameter; `key` lets a spec point at its line."""
+
+    def __init__(self, message: str, key: str | None = None) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+class Parameter:
+    def __init__(self, found: inspect.Parameter, annotation: Any) -> None:
+        self.name, self.default = found.name, found.default
+        self.required = found.default is found.empty
+        if annotation is found.empty:
+            simple = type(found.default) in (bool, float, str)
+            annotation = type(found.default) if simple else Any
+        self.annotation = annotation
+
+    @functools.cached_property
+    def adapter(self) -> pydantic.TypeAdapter[Any]:
+        config = pydantic.ConfigDict(allow_inf_nan=False, arbitrary_types_allowed=True)
+        try:
+            return pydantic.TypeAdapter(self.annotation, config=config)
+        except pydantic.PydanticUserError:  # a model or dataclass brings its own configuration
+            return pydantic.TypeAdapter(self.annotation)
+
+    @functools.cached_property
+    def types(self) -> set[Any]:
+        """The plain types that the annotation allows."""
+        return _plain_types(self.annotation)
+
+    @property
+    def takes_list(self) -> bool:
+        return not self.types.isdisjoint({list, tuple, Sequence})
+
+    def validate(self, value: Any) -> Any:
+        value = value.item() if isinstance(value, np.generic) else value
+        try:
+            if isinstance(value, bool) and self.types <= {int, float, type(None)}:
+                raise ParameterError(f"{self.name} must be a number, not {value}.", self.name)
+            return self.adapter.validate_python(value)
+        except pydantic.ValidationError as error:
+            reason = error.errors()[0]["msg"]
+            raise ParameterError(f"{self.name} cannot be {value!r}. {reason}.", self.name) from None
+
+
+def _plain_types(annotation: Any) -> set[Any]:
+    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin is Annotated:
+        return _plain_types(arguments[0])
+    if origin in (typing.Union, types.UnionType):
+        return set().union(*map(_plain_types, arguments))
+    return set(map(type, arguments)) if origin is typing.Literal else {origin or annotation}
+
+
+@functools.lru_cache(maxsize=512)
+def _signature(function: Callable[..., Any]) -> inspect.Signature:
+    try:
+        return inspect.signature(function, eval_str=True)
+    except NameError:  # some annotation is imported for type checkers only
+        signature = inspect.signature(function)
+        scope = getattr(inspect.unwrap(function), "__globals__", {})
+        resolved = [_resolve(found, scope) for found in signature.parameters.values()]
+        return signature.replace(parameters=resolved)
+
+
+def _resolve(found: inspect.Parameter, scope: dict[str, Any]) -> inspect.Parameter:
+    holder = types.SimpleNamespace(__annotations__={"x": found.annotation})
+    try:
+        hint = typing.get_type_hints(holder, scope, include_extras=True)["x"]
+    except NameError:
+        hint = found.empty
+    return found.replace(annotation=hint)
+
+
+@functools.lru_cache(maxsize=512)
+def parameters(function: Callable[..., Any]) -> dict[str, Parameter]:
+    return {
+        name: Parameter(found, found.annotation)
+        for name, found in _signature(function).parameters.items()
+        if found.kind is found.KEYWORD_ONLY and name != "rng"
+    }
+
+
+def validate(
+    plugin: Plugin, given: Mapping[str, Any], others: Sequence[str] = ()
+) -> dict[str, Any]:
+    """The given values, checked and converted. `others` are keys that a typo might have meant."""
+    known, owner = parameters(plugin.function), f"The {plugin.kind} {plugin.name!r}"
+    for key in given:
+        if key not in known:
+            hint = suggest(key, [*known, *others])
+            raise ParameterError(f"{owner} has no parameter {key!r}. {hint}", key)
+    for key, parameter in known.items():
+        if parameter.required and key not in given:
+            raise ParameterError(f"{owner} needs the parameter {key!r}. Add it.")
+    if plugin.kind == "sampler":
+        _check_one_size(owner, known, given)
+    return {key: known[key].validate(value) for key, value in given.items()}
+
+
+def _check_one_size(owner: str, known: dict[str, Parameter], given: Mapping[str, Any]) -> None:
+    """A sampler whose size parameters all default to None needs exactly one of them."""
+    if not any(key in known for key in SIZES):
+        return
+    options = [key for key in (*SIZES, "groups") if key in known]
+    chosen = [key for key in options if given.get(key) is not None]
+    if all(known[key].default is None for key in options) and len(chosen) != 1:
+        got = f"got {' and '.join(chosen)}" if chosen else "for example keep: 0.1"
+        raise ParameterError(
+            f"{owner} needs exactly one of {', '.join(options)}; {got}.",
+            chosen[-1] if chosen else None,
+        )
+
+
+def missing(plugin: Plugin) -> list[str]:
+    """The required packages that are not installed, found without importing any."""
+    packages = (module.partition(".")[0] for module in plugin.requires)
+    return [name for name in packages if name not in sys.modules and not find_spec(name)]
+
+
+def prepare(plugin: Plugin) -> None:
+    """Import what the plugin requires, or skip it."""
+    for module in plugin.requires:
+        try:
+            importlib.import_module(module)
+        except ImportError as error:
+            raise Skip(
+                f"The {plugin.kind} {plugin.name!r} needs {module}, which is not installed "
+                f"({error}). Install it with pip."
+            ) from None
+
+
+def bind(plugin: Plugin, given: Mapping[str, Any], seed: Any = 0) -> Callable[..., Any]:
+    """The plugin's function with its parameters and random stream, waiting for its inputs."""
+    keywords = validate(plugin, given)
+    prepare(plugin)
+    found = _signature(plugin.function).parameters
+    inputs = 3 if isinstance(plugin, Solver) and plugin.problem == "max-flow" else plugin.inputs
+    if plugin.kind == "sampler":
+        rng = random_stream(seed)
+        return lambda graph, strengths: plugin.function(graph, strengths, rng, **keywords)
+    if "rng" in list(found)[inputs:] or ("rng" in found and not inputs):
+        keywords["rng"] = random_stream(seed)
+    return functools.partial(plugin.function, **keywords)
+
+
+def random_stream(seed: Any) -> np.random.Generator:
+    whole = isinstance(seed, numbers.Integral) and int(seed) >= 0
+    if not (whole or seed is None or isinstance(seed, np.random.Generator)):
+        raise CutlabError(f"seed cannot be {seed!r}. Give a whole number, 0 or more.")
+    return np.random.default_rng(seed)
+
+
+def summary(plugin: Plugin) -> str:
+    """The first line of the function's docstring."""
+    function = getattr(plugin.function, "func", plugin.function)
+    return (inspect.getdoc(function) or "").partition("\n")[0]

@@ -1,0 +1,121 @@
+"""Finding plugins: installed entry points first, then single files."""
+
+import functools
+import hashlib
+import sys
+import traceback
+import types
+from collections.abc import Iterable
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any, get_args
+
+import pluggy
+
+from .._base.errors import CutlabError, cause_of, suggest
+from .hooks import KINDS, Hooks, Plugin, Problem, Solver
+
+FILE_MODULE_PREFIX = "_cutlab_file_"
+
+
+class Registry:
+    """Plugins by kind and name. A broken package is recorded; a broken file is an error."""
+
+    def __init__(self, files: Iterable[Path] = ()) -> None:
+        self.broken: dict[str, str] = {}
+        self._offers: dict[tuple[str, str], list[tuple[Plugin, str, Any]]] = {}
+        for point in sorted(entry_points(group="cutlab"), key=lambda point: point.value):
+            try:
+                self._add(point.load(), point.value)
+            except (Exception, SystemExit) as error:
+                self.broken[point.value] = cause_of(error)
+        for path in files:
+            try:
+                self._add(_load_file(path), str(path))
+            except (Exception, SystemExit) as error:
+                frames = traceback.extract_tb(error.__traceback__)
+                lines = [f", line {f.lineno}" for f in frames if f.filename == str(path)]
+                raise CutlabError(f"{path}{''.join(lines[-1:])}: {cause_of(error)}") from error
+        for message in self.clashes(among={str(path) for path in files}):
+            raise CutlabError(message)
+
+    def _add(self, module: Any, source: str) -> None:
+        hooks = [f"cutlab_{kind}s" for kind in KINDS]
+        manager = pluggy.PluginManager("cutlab")
+        manager.add_hookspecs(Hooks)
+        manager.register(module)
+        called = {caller.name for caller in manager.get_hookcallers(module) or ()}
+        for name in sorted(called.difference(hooks)):
+            raise CutlabError(f"{name!r} is not a hook. {suggest(name, hooks)}")
+        for name in sorted(set(hooks).intersection(dir(module)) - called):
+            raise CutlabError(f"{name} needs the decorator @cutlab.hookimpl.")
+        found = []
+        for hook, cls in zip(hooks, KINDS.values(), strict=True):
+            for items in getattr(manager.hook, hook)():
+                for item in [items] if isinstance(items, Plugin) else items:
+                    _check_item(item, cls, hook)
+                    found.append(item)
+        for item in found:
+            self._offers.setdefault((item.kind, item.name), []).append((item, source, module))
+
+    def get(self, kind: str, name: str) -> Any:
+        offers = self._offers.get((kind, name)) if isinstance(name, str) else None
+        if not offers:
+            failed = "".join(f" {s} failed to load: {why}" for s, why in self.broken.items())
+            hint = suggest(name, self.names(kind))
+            raise CutlabError(f"There is no {kind} named {name!r}. {hint}{failed}")
+        if len(offers) > 1:
+            raise CutlabError(self._clash(kind, name))
+        return offers[0][0]
+
+    def names(self, kind: str) -> list[str]:
+        return sorted(name for other, name in self._offers if other == kind)
+
+    def offers(self, kind: str) -> list[tuple[Any, str]]:
+        """Every item of a kind, with the package or file that it came from."""
+        return [offer[:2] for name in self.names(kind) for offer in self._offers[kind, name]]
+
+    def module(self, plugin: Plugin) -> Any:
+        """The object whose hook returned this item."""
+        return self._offers[plugin.kind, plugin.name][0][2]
+
+    def clashes(self, among: set[str] | None = None) -> list[str]:
+        return [
+            self._clash(*key)
+            for key, offers in self._offers.items()
+            if len(offers) > 1 and (among is None or any(offer[1] in among for offer in offers))
+        ]
+
+    def _clash(self, kind: str, name: str) -> str:
+        sources = " and by ".join(offer[1] for offer in self._offers[kind, name])
+        return f"The {kind} {name!r} is defined twice, by {sources}. Rename or remove one."
+
+
+@functools.cache
+def installed() -> Registry:
+    return Registry()
+
+
+def _check_item(item: Any, cls: type[Plugin], hook: str) -> None:
+    if not isinstance(item, cls) or not isinstance(item.name, str) or not callable(item.function):
+        raise CutlabError(f"{hook} must return a list of cutlab.{cls.__name__}(name, function).")
+    if isinstance(item.requires, str) or isinstance(getattr(item, "extensions", ()), str):
+        raise CutlabError(f"The {item.kind} {item.name!r} gives one name where a list is expected.")
+    if isinstance(item, Solver) and item.problem not in get_args(Problem):
+        hint = suggest(item.problem, get_args(Problem))
+        raise CutlabError(f"Solver {item.name!r} has the unknown problem {item.problem!r}. {hint}")
+
+
+def _load_file(path: Path) -> types.ModuleType:
+    """Run a file's current text; bytecode could hide an edit made within the same second."""
+    name = FILE_MODULE_PREFIX + hashlib.sha256(str(path).encode()).hexdigest()[:12]
+    module = sys.modules[name] = types.ModuleType(name)
+    module.__file__ = str(path)
+    if str(path.parent) not in sys.path:  # so that it can import helpers that lie beside it
+        sys.path.append(str(path.parent))
+    before, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    try:
+        exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), vars(module))
+    finally:
+        sys.dont_write_bytecode = before
+    return module

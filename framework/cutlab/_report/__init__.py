@@ -1,1 +1,0 @@
-"""From a results table to summaries, figures, a page, and comparisons."""

@@ -1,0 +1,1 @@
+"""The store, the table, summaries, figures and the page."""

@@ -1,0 +1,252 @@
+"""A results folder. Its layout is in docs/results.md."""
+
+import json
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas
+import pyarrow
+import pyarrow.parquet
+
+from .._base.atomic import atomic
+from .._base.errors import CutlabError, notice
+from .._base.task import (
+    FINAL,
+    Outcome,
+)
+from .._spec.plan import Plan
+from .table import build_table
+
+FORMAT_VERSION = 1
+TABLE = "results.parquet"
+
+
+@dataclass
+class Results:
+    table: pandas.DataFrame
+    info: dict[str, Any]  # provenance, the number of trials planned, and probes of the estimates
+
+
+def load_results(path: str | os.PathLike[str]) -> pandas.DataFrame:
+    """Open the table of a run. An unfinished run gives what is done.
+
+    Parameters
+    ----------
+    path : str or path
+        The folder that the run wrote, or its Parquet file.
+
+    Returns
+    -------
+    pandas.DataFrame
+        As `run` returned it.
+
+    Examples
+    --------
+    >>> table = cutlab.run("spec.yaml", "out")
+    >>> cutlab.load_results("out").equals(table)
+    True
+    """
+    return open_results(path).table
+
+
+def open_results(path: str | os.PathLike[str]) -> Results:
+    path = Path(path)
+    store = Store(path.parent if path.name == TABLE or path.is_file() else path)
+    file = path if path.is_file() else store.folder / TABLE
+    store.check_version()
+    if file.exists():
+        results = Results(_parquet(file, lambda: pandas.read_parquet(file)), _parquet_info(file))
+    elif (store.private / "plan.json").exists():
+        plan = _read_json(store.private / "plan.json")
+        results = _collect(plan["info"], plan["rows"], store.outcomes())
+    else:
+        raise CutlabError(f"{path}: there are no results here. Give the folder that a run wrote.")
+    if len(results.table) < results.info["trials"]:
+        done = f"{len(results.table):,} of {results.info['trials']:,} trials are done"
+        notice(f"{path}: {done}. Run the spec again to finish it.")
+    return results
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.private = folder, folder / "store"
+        self.journal = self.private / "journal.jsonl"
+        self.cache = self.private.absolute() / "cache"
+        self._file, self._synced = -1, 0.0
+
+    def check_version(self) -> None:
+        if (self.folder / "run.json").exists():
+            _check_version(_read_json(self.folder / "run.json"), self.folder / "run.json")
+        if (self.folder / TABLE).exists() and not self.journal.exists():
+            _parquet_info(self.folder / TABLE)
+        elif (self.folder / TABLE).exists():
+            try:
+                _parquet_info(self.folder / TABLE)
+            except _Damaged:  # the journal can make it again
+                notice(f"{self.folder / TABLE} is damaged; running the spec again restores it.")
+
+    def outcomes(self) -> dict[str, Outcome]:
+        """A line that was cut short is a task that never finished."""
+        found = {}
+        for line in self.journal.read_bytes().split(b"\n") if self.journal.exists() else ():
+            try:
+                record = json.loads(line)
+                found[record["key"]] = Outcome(
+                    record["status"], record["message"], record["values"]
+                )
+            except (ValueError, KeyError, TypeError):
+                continue
+        return found
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """One run at a time; the lock goes with the process, however that ends."""
+        import fcntl
+
+        self.check_version()
+        with self._room():
+            self.cache.mkdir(parents=True, exist_ok=True)
+            self._file = os.open(self.journal, os.O_RDWR | os.O_APPEND | os.O_CREAT, 0o666)
+        try:
+            try:
+                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                notice(f"another run is using {self.folder}; waiting for it to finish.")
+                fcntl.flock(self._file, fcntl.LOCK_EX)
+                self.check_version()
+            size = os.fstat(self._file).st_size
+            if size and os.pread(self._file, 1, size - 1) != b"\n":
+                self._append(b"\n")
+            yield
+        finally:
+            os.close(self._file)
+
+    def begin(self, info: dict[str, Any], plan: Plan) -> None:
+        """Withdraw what belongs to an earlier plan before the new one is announced."""
+        info = {"format_version": FORMAT_VERSION, **info, "trials": len(plan.rows)}
+        with self._room():
+            for stale in (
+                self.private / "plan.json",
+                self.folder / TABLE,
+                self.folder / "report.html",
+            ):
+                stale.unlink(missing_ok=True)
+        _write_json(self.folder / "run.json", info, indent=2)
+        _write_json(self.private / "plan.json", {"info": info, "rows": plan.rows})
+        self._info = info
+
+    def record(self, key: str, title: str, outcome: Outcome) -> None:
+        log = self.log(key)
+        with self._room():
+            if outcome.status in FINAL:
+                log.unlink(missing_ok=True)
+            else:
+                log.parent.mkdir(exist_ok=True)
+                text = f"{title}\n{outcome.status}: {outcome.message}\n\n{outcome.traceback}"
+                log.write_text(text, "utf-8", "backslashreplace")
+        record = {"key": key, "status": outcome.status, "message": outcome.message}
+        self._append(json.dumps(record | {"values": outcome.values}).encode() + b"\n")
+
+    def log(self, key: str) -> Path:
+        return self.folder / "failures" / f"{key}.txt"
+
+    def finish(self, plan: Plan, outcomes: dict[str, Outcome]) -> Results:
+        results = _collect(self._info, plan.rows, outcomes)
+        table = pyarrow.Table.from_pandas(results.table, preserve_index=False)
+        table = table.replace_schema_metadata(
+            {**table.schema.metadata, b"cutlab": json.dumps(results.info)}
+        )
+        with self._room():
+            os.fsync(self._file)
+            for file in [
+                *self.cache.iterdir(),
+                *self.folder.glob("failures/" + "[0-9a-f]" * 24 + ".txt"),
+            ]:
+                task = plan.tasks.get(file.name.removesuffix(".txt"))
+                if task is None or (task.stage == "sample" and file.parent == self.cache):
+                    file.unlink(missing_ok=True)
+        with atomic(self.folder / TABLE) as temporary:
+            pyarrow.parquet.write_table(table, temporary, compression="zstd")
+        return results
+
+    def _append(self, data: bytes) -> None:
+        with self._room():
+            while data:
+                data = data[os.write(self._file, data) :]
+            if time.monotonic() > self._synced + 1:
+                os.fsync(self._file)
+                self._synced = time.monotonic()
+
+    @contextmanager
+    def _room(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise self.unwritable(error.strerror or str(error)) from error
+
+    def unwritable(self, cause: str) -> CutlabError:
+        return CutlabError(
+            f"{self.folder}: cannot be written ({cause}). Finished trials are safe: make room or "
+            "grant access, and the same command does the rest."
+        )
+
+
+def _collect(info: dict[str, Any], rows: list[Any], outcomes: dict[str, Outcome]) -> Results:
+    probes = {}
+    for row in rows:
+        key = row["tasks"]["estimate"]
+        if key not in probes and key in outcomes and "probes" in outcomes[key].values:
+            what = {k: v for k, v in row["columns"].items() if k.startswith(("graph", "estimator"))}
+            probes[key] = {
+                **what,
+                "on": row["tasks"]["graph"],
+                "values": outcomes[key].values["probes"],
+            }
+    return Results(build_table(rows, outcomes), {**info, "probes": list(probes.values())})
+
+
+class _Damaged(CutlabError):
+    pass
+
+
+def _check_version(info: Any, file: Path) -> None:
+    version = info.get("format_version") if isinstance(info, dict) else None
+    if not isinstance(version, int):
+        raise CutlabError(f"{file} was not written by cutlab. Choose another folder.")
+    if version > FORMAT_VERSION:
+        raise CutlabError(
+            f"{file} is in format version {version}, which is newer than this cutlab's "
+            f"({FORMAT_VERSION}). Upgrade cutlab, or choose another folder."
+        )
+
+
+def _parquet(file: Path, read: Any) -> Any:
+    try:
+        return read()
+    except (pyarrow.ArrowException, OSError, ValueError) as error:
+        raise _Damaged(f"{file} cannot be read ({error}). Run its spec again.") from None
+
+
+def _parquet_info(file: Path) -> dict[str, Any]:
+    def read() -> Any:
+        return json.loads((pyarrow.parquet.read_schema(file).metadata or {}).get(b"cutlab", "0"))
+
+    _check_version(info := _parquet(file, read), file)
+    return dict(info)
+
+
+def _read_json(file: Path) -> Any:
+    try:
+        return json.loads(file.read_bytes())
+    except (OSError, ValueError) as error:
+        raise CutlabError(f"{file} cannot be read ({error}). Delete it and run again.") from None
+
+
+def _write_json(file: Path, value: Any, indent: int | None = None) -> None:
+    with atomic(file) as temporary:
+        temporary.write_text(json.dumps(value, indent=indent) + "\n")

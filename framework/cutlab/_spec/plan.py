@@ -1,0 +1,148 @@
+"""From a spec to rows, and the tasks that they share.
+
+A task's seed comes from what it is. Its key also covers the code and data behind it.
+"""
+
+import itertools
+import json
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from .._base.task import Call, Task
+from .._io.catalogue import BUILT_IN, choose_format
+from .._plugins.fingerprint import Fingerprints, digest, file_digest
+from .._plugins.params import parameters
+from .spec import Choice, GraphChoice, SolverChoice, Spec
+
+Row = dict[str, Any]  # "columns": what ran; "tasks": role to key
+
+
+@dataclass
+class Plan:
+    tasks: dict[str, Task] = field(default_factory=dict)  # each after those that it needs
+    rows: list[Row] = field(default_factory=list)
+
+
+class _Step(NamedTuple):
+    task: Task
+    identity: str
+    columns: dict[str, Any]
+
+
+def make_plan(spec: Spec) -> Plan:
+    planner, seen = _Planner(spec), set()
+    queries = [(solver, query) for solver in spec.solvers for query in solver.queries]
+    for source, estimator in itertools.product(spec.graphs, spec.estimators):
+        graph = planner.graph(source)
+        estimate = planner.step("estimate", estimator, graph=graph)
+        for sampler, seed in itertools.product(spec.samplers, spec.seeds):
+            sample = planner.step("sample", sampler, seed, graph=graph, estimate=estimate)
+            steps = {"graph": graph, "estimate": estimate, "sample": sample}
+            for metric in spec.metrics:
+                measured = planner.step("metric", metric, graph=graph, sample=sample)
+                steps[f"metric:{metric.plugin.name}"] = measured
+            for more in [planner.solve(*query, graph, sample) for query in queries] or [{}]:
+                columns: dict[str, Any] = {"seed": seed}
+                for step in (steps | more).values():
+                    columns |= step.columns
+                tasks = {role: step.task.key for role, step in (steps | more).items()}
+                if (mark := (columns["graph"], *tasks.values())) not in seen:
+                    seen.add(mark)
+                    planner.plan.rows.append({"columns": columns, "tasks": tasks})
+    return planner.plan
+
+
+class _Planner:
+    def __init__(self, spec: Spec) -> None:
+        self.spec, self.plan, self.code = spec, Plan(), Fingerprints(spec.registry)
+        self.steps: dict[Any, _Step] = {}
+
+    def add(
+        self,
+        stage: str,
+        title: str,
+        what: Any,
+        call: Call | None,
+        needs: dict[str, _Step],
+        **details: Any,
+    ) -> _Step:
+        identity = digest(stage, what, [step.identity for step in needs.values()])
+        keys = {role: step.task.key for role, step in needs.items()}
+        key = digest(identity, keys, call.fingerprint if call else self.code.framework)
+        task = Task(key, stage, title, call, int(identity, 16), keys, details)
+        return _Step(self.plan.tasks.setdefault(key, task), identity, {})
+
+    def step(self, stage: str, choice: Choice, seed: int | None = None, **needs: _Step) -> _Step:
+        memo = stage, id(choice), seed, *map(id, needs.values())
+        if memo not in self.steps:
+            plugin, known = choice.plugin, parameters(choice.plugin.function)
+            call = Call(plugin.kind, plugin.name, choice.params, self.code.plugin(plugin))
+            changed = {k: v for k, v in choice.params.items() if v != known[k].default}
+            title = _title(plugin.name, choice.params | ({} if seed is None else {"seed": seed}))
+            if needs:
+                title = f"{needs.get('sample', [*needs.values()][-1]).task.title} > {title}"
+            step = self.add(stage, title, (plugin.name, changed, seed), call, needs)
+            prefix = {"generator": "graph", "metric": f"metric_{plugin.name.replace('-', '_')}"}
+            columns = _columns(prefix.get(plugin.kind, plugin.kind), choice)
+            columns |= {} if plugin.kind in prefix else {plugin.kind: plugin.name}
+            self.steps[memo] = step._replace(columns=columns)
+        return self.steps[memo]
+
+    def graph(self, source: GraphChoice) -> _Step:
+        if id(source) not in self.steps:
+            if source.file is None:
+                step = self.step("graph", source, source.seed or None)
+                extra: dict[str, Any] = {} if source.seed is None else {"graph_seed": source.seed}
+            else:
+                step, extra = self.file(source), {"graph_file": source.node.text}
+            columns = {"graph": source.name, **_columns("graph", source), **extra}
+            self.steps[id(source)] = step._replace(columns=columns)
+        return self.steps[id(source)]
+
+    def file(self, source: GraphChoice) -> _Step:
+        assert source.file is not None
+        try:
+            content = file_digest(source.file)
+        except OSError as error:
+            raise source.node.error(f"{source.file} cannot be read ({error.strerror}).") from None
+        name, call = (
+            choose_format(source.file, source.params.get("format"), self.spec.registry),
+            None,
+        )
+        if name not in BUILT_IN:
+            call = Call(
+                "format", name, {}, self.code.plugin(self.spec.registry.get("format", name))
+            )
+        options = {k: v for k, v in source.params.items() if v is not None and v != "auto"}
+        details = {"file": str(source.file), "content": content, "options": options}
+        return self.add("graph", source.name, (content, name, options), call, {}, **details)
+
+    def solve(
+        self, solver: SolverChoice, query: Any, graph: _Step, sample: _Step
+    ) -> dict[str, _Step]:
+        asked = {}
+        if query is not None:
+            if (memo := (id(graph), query)) not in self.steps:
+                named = f"pair {query + 1}" if isinstance(query, int) else " -> ".join(query)
+                step = self.add(
+                    "query", f"{graph.task.title} > {named}", query, None, {"graph": graph},
+                    pair=query, stream=graph.task.seed, place=str(solver.node.error("")),
+                )  # fmt: skip
+                self.steps[memo] = step._replace(columns={"query": named})
+            asked["query"] = self.steps[memo]
+        exact = self.step("solve", solver, None, graph=graph, **asked)
+        sampled = self.step("solve", solver, None, graph=graph, sample=sample, **asked)
+        return {**asked, "solve": sampled, "exact": exact}
+
+
+def _title(name: str, params: dict[str, Any]) -> str:
+    return f"{name}({', '.join(f'{k}={v}' for k, v in params.items())})" if params else name
+
+
+def _columns(prefix: str, choice: Choice) -> dict[str, Any]:
+    return {
+        f"{prefix}_{key}": value
+        if isinstance(value, bool | int | float | str | None)
+        else json.dumps(value, default=str)
+        for key, value in choice.params.items()
+    }

@@ -1,0 +1,81 @@
+"""A JSON Schema for specs, with the installed plugins and their parameters."""
+
+from typing import Any
+
+import pydantic
+
+from .._plugins.hooks import Plugin
+from .._plugins.params import parameters, summary
+from .._plugins.registry import Registry
+from .spec import FILE
+
+Schema = dict[str, Any]
+_TEXT: Schema = {"type": "string"}
+_WHOLE: Schema = {"type": "integer", "minimum": 0}
+_COUNT: Schema = {"type": "integer", "minimum": 1}
+
+
+def spec_schema(registry: Registry) -> Schema:
+    def entries(kind: str, key: str = "name", **own: Schema) -> list[Schema]:
+        found = []
+        for plugin, _ in registry.offers(kind):
+            name = {"const": plugin.name, "description": summary(plugin)}
+            among = {"type": "array", "contains": name, "items": {"enum": registry.names(kind)}}
+            flows = getattr(plugin, "problem", "") == "max-flow"
+            found.append(
+                _entry(
+                    plugin,
+                    {key: {"anyOf": [name, among]}, **own, **({"pairs": pairs} if flows else {})},
+                )
+            )
+            found += [name] if key == "name" else []
+        return found
+
+    pair = {"type": "array", "items": {"type": ["string", "number"]}, "minItems": 2, "maxItems": 2}
+    pairs = {"anyOf": [_COUNT, {"type": "array", "items": pair}]}
+    graphs = entries("generator", "generator", name=_TEXT, seed=_axis(_WHOLE))
+    graphs += [_entry(FILE, {"file": _axis(_TEXT), "name": _TEXT}), _TEXT]
+    limits = {
+        "seconds": {"type": "number", "exclusiveMinimum": 0},
+        "memory": {"type": ["string", "integer"]},
+    }
+    properties = {
+        "name": _TEXT,
+        "plugins": _axis(_TEXT) | {"description": "Python files. They run as code."},
+        "graphs": _axis({"anyOf": graphs}),
+        **{
+            f"{k}s": _axis({"anyOf": entries(k)})
+            for k in ("estimator", "sampler", "solver", "metric")
+        },
+        "seeds": {"anyOf": [_COUNT, {"type": "array", "items": _WHOLE}]},
+        "limits": _object(limits, []),
+    }
+    heading = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "cutlab spec"}
+    return heading | _object(properties, ["graphs"])
+
+
+def _entry(plugin: Plugin, own: dict[str, Schema]) -> Schema:
+    known = parameters(plugin.function)
+    properties = dict(own)
+    for name, parameter in known.items():
+        try:
+            schema = parameter.adapter.json_schema()
+        except pydantic.PydanticUserError:
+            schema = {}
+        properties[name] = _axis({} if "$defs" in schema else schema)
+        if isinstance(parameter.default, bool | int | float | str):
+            properties[name]["default"] = parameter.default
+    return _object(properties, [next(iter(own)), *(n for n, p in known.items() if p.required)])
+
+
+def _object(properties: Schema, required: list[str]) -> Schema:
+    return {
+        "type": "object",
+        "properties": properties,
+        "required": required,
+        "additionalProperties": False,
+    }
+
+
+def _axis(schema: Schema) -> Schema:
+    return {"anyOf": [schema, {"type": "array", "items": schema}]}

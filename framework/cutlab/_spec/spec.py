@@ -1,0 +1,283 @@
+"""A spec, validated and with its lists expanded."""
+
+import itertools
+import math
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import pydantic
+from pydantic import Field
+
+from .._base.errors import CutlabError
+from .._io.catalogue import choose_format
+from .._plugins.hooks import Format, Plugin
+from .._plugins.params import ParameterError, parameters, validate
+from .._plugins.registry import Registry
+from .document import Node, load
+
+MOST_TRIALS = 200_000
+KEYS = (
+    "graphs",
+    "name",
+    "plugins",
+    "estimators",
+    "samplers",
+    "solvers",
+    "metrics",
+    "seeds",
+    "limits",
+)
+
+
+class Limits(pydantic.BaseModel, frozen=True, extra="forbid"):
+    seconds: Annotated[float, Field(gt=0)] | None = None
+    memory: Annotated[pydantic.ByteSize, Field(gt=0)] | None = None
+
+
+def _file_options(
+    *,
+    format: str | None = None,
+    weight: str | int | bool | None = None,
+    repeats: Literal["auto", "sum", "max"] = "auto",
+    symmetrize: Literal["sum", "max"] | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+) -> None:
+    """The keys that go with ``file``, declared like a plugin's so that one validator serves."""
+
+
+FILE = Format("file", _file_options)
+
+
+@dataclass
+class Choice:
+    """A plugin with one value for each parameter."""
+
+    plugin: Plugin
+    params: dict[str, Any]
+    node: Node
+
+
+@dataclass
+class GraphChoice(Choice):
+    name: str = ""
+    file: Path | None = None
+    seed: int | None = None
+
+
+@dataclass
+class SolverChoice(Choice):
+    queries: list[int | tuple[str, str] | None] = field(default_factory=list)
+
+
+@dataclass
+class Spec:
+    path: Path
+    text: str
+    name: str
+    plugin_files: list[Path]
+    registry: Registry
+    graphs: list[GraphChoice]
+    estimators: list[Choice]
+    samplers: list[Choice]
+    solvers: list[SolverChoice]
+    metrics: list[Choice]
+    seeds: list[int]
+    limits: Limits
+
+
+def read_spec(path: str | os.PathLike[str]) -> Spec:
+    path = Path(path)
+    root, text = load(path)
+    top = root.fields(*KEYS)
+
+    def items(key: str, default: str = "") -> list[Node]:
+        if key in top and (top[key].items() or not default):
+            return top[key].items()
+        return [Node(default, default, root.file, root.line, key)] if default else []
+
+    if not items("graphs"):
+        raise top.get("graphs", root).error("there are no graphs. List them under 'graphs'.")
+    name = top["name"].word() if "name" in top else path.stem
+    if name in (".", "..") or "/" in name or "\\" in name:
+        raise top.get("name", root).error("the name becomes a folder's, so it cannot be a path.")
+    files = list(dict.fromkeys(_existing(node, path) for node in items("plugins")))
+    reader = _Reader(Registry(files), path)
+
+    def choices(kind: str, default: str = "") -> list[Choice]:
+        return [c for node in items(f"{kind}s", default) for c in reader.choices(kind, node)]
+
+    spec = Spec(
+        path, text, name, files, reader.registry,
+        graphs=[c for node in items("graphs") for c in reader.graphs(node)],
+        estimators=choices("estimator", "window"),
+        samplers=choices("sampler", "none"),
+        solvers=[c for node in items("solvers") for c in reader.solvers(node)],
+        metrics=choices("metric"),
+        seeds=_seeds(top["seeds"]) if "seeds" in top else [0],
+        limits=_limits(top["limits"]) if "limits" in top else Limits(),
+    )  # fmt: skip
+    for i, metric in enumerate(spec.metrics):
+        if any(metric.plugin is other.plugin for other in spec.metrics[:i]):
+            raise metric.node.error("a metric has one set of columns, so it can be listed once.")
+    queries = sum(len(solver.queries) for solver in spec.solvers) or 1
+    samples = len(spec.graphs) * len(spec.estimators) * len(spec.samplers) * len(spec.seeds)
+    _check_count(root, samples * queries)
+    return spec
+
+
+class _Reader:
+    def __init__(self, registry: Registry, path: Path) -> None:
+        self.registry, self.path, self.expanded = registry, path, 0
+
+    def choices(self, kind: str, node: Node, name_key: str = "name", *own: str) -> list[Choice]:
+        fields = dict(node.value) if isinstance(node.value, dict) else {name_key: node}
+        if name_key not in fields:
+            raise node.error(f"this {kind} has no {name_key!r}. Add one.")
+        found = []
+        for name in _axis(fields.pop(name_key)):
+            word = name.word()
+            try:
+                plugin = self.registry.get(kind, word)
+            except CutlabError as error:
+                raise name.error(str(error)) from None
+            found += self.expand(plugin, node, fields, own)
+        return found
+
+    def expand(
+        self, plugin: Plugin, node: Node, fields: dict[str, Node], own: tuple[str, ...]
+    ) -> list[Choice]:
+        known = parameters(plugin.function)
+        axes = {
+            key: _axis(value, key in known and known[key].takes_list)
+            for key, value in fields.items()
+            if key not in own or (key == "seed" and key in known)
+        }
+        self.grow(node, math.prod(map(len, axes.values())))
+        found = []
+        for values in itertools.product(*axes.values()):
+            chosen = dict(zip(axes, values, strict=True))
+            try:
+                params = validate(plugin, {key: n.plain() for key, n in chosen.items()}, own)
+            except ParameterError as error:
+                raise chosen.get(error.key or "", node).error(str(error)) from None
+            found.append(Choice(plugin, params, node))
+        return found
+
+    def grow(self, node: Node, more: int) -> None:
+        self.expanded += more
+        _check_count(node, self.expanded)
+
+    def graphs(self, node: Node) -> list[GraphChoice]:
+        fields = node.value if isinstance(node.value, dict) else {"file": node}
+        name = fields["name"].word() if "name" in fields else ""
+        if "file" not in fields and "generator" not in fields:
+            node.fields("generator", "file", "name")
+        if ("file" in fields) == ("generator" in fields):
+            raise node.error("a graph needs either 'file' or 'generator'.")
+        if "generator" in fields:
+            choices = self.choices("generator", node, "generator", "name", "seed")
+            own_seed = "seed" in fields and "seed" not in choices[0].params
+            seeds: list[Any] = [_whole(n) for n in _axis(fields["seed"])] if own_seed else [None]
+            self.grow(node, len(choices) * (len(seeds) - 1))
+            return [
+                GraphChoice(c.plugin, c.params, node, name or c.plugin.name, seed=seed)
+                for c in choices
+                for seed in seeds
+            ]
+        found = []
+        for file in _axis(fields["file"]):
+            where = _existing(file, self.path)
+            for c in self.expand(FILE, file, fields, ("file", "name")):
+                try:
+                    choose_format(where, c.params.get("format"), self.registry)
+                except CutlabError as error:
+                    raise fields["format"].error(str(error)) from None
+                found.append(GraphChoice(FILE, c.params, file, name or where.name, where))
+        return found
+
+    def solvers(self, node: Node) -> list[SolverChoice]:
+        pairs = node.value.get("pairs") if isinstance(node.value, dict) else None
+        queries, found = _pairs(pairs) if pairs else [0], []
+        for c in self.choices("solver", node, "name", "pairs"):
+            flows = getattr(c.plugin, "problem", "") == "max-flow"
+            if pairs and not flows:
+                raise pairs.error(f"{c.plugin.name!r} takes no s and t. Remove this key.")
+            found.append(
+                SolverChoice(c.plugin, c.params, pairs or node, queries if flows else [None])
+            )
+        return found
+
+
+def _axis(node: Node, of_lists: bool = False) -> list[Node]:
+    """A list is an axis of the grid; for a parameter that is itself a list, a list of lists is."""
+    if not isinstance(node.value, list):
+        return [node]
+    if of_lists and not (node.value and all(isinstance(n.value, list) for n in node.value)):
+        return [node]
+    if not node.value:
+        raise node.error("an empty list leaves nothing to run. Give at least one value.")
+    return node.value
+
+
+def _existing(node: Node, spec: Path) -> Path:
+    written = os.path.expanduser(node.word())
+    for path in (spec.parent / written, spec.parent / written.replace("\\", "/")):
+        if os.path.isfile(path):
+            return Path(os.path.abspath(path))
+    raise node.error(f"there is no file {spec.parent / written}. Paths are relative to the spec.")
+
+
+def _check_count(node: Node, trials: int) -> None:
+    if trials > MOST_TRIALS:
+        raise node.error(
+            f"the grid has at least {trials:,} trials and the limit is {MOST_TRIALS:,}. "
+            "Shorten its lists, or split it into several specs."
+        )
+
+
+def _whole(node: Node, least: int = 0) -> int:
+    value = float(node.value) if isinstance(node.value, float) else node.value
+    if isinstance(value, str) and value.isdecimal() and len(value) < 19:
+        value = int(value)
+    if type(value) not in (int, float) or value % 1 or not least <= value < 2**63:
+        raise node.error(f"expected a whole number, {least} or more, not {node.plain()!r}.")
+    return int(value)
+
+
+def _counted(node: Node) -> range:
+    _check_count(node, _whole(node, 1))
+    return range(_whole(node))
+
+
+def _seeds(node: Node) -> list[int]:
+    if isinstance(node.value, list):
+        return list(dict.fromkeys(map(_whole, _axis(node))))
+    return list(_counted(node))
+
+
+def _pairs(node: Node) -> list[Any]:
+    if not isinstance(node.value, list):
+        return list(_counted(node))
+    pairs = []
+    for pair in _axis(node):
+        if not isinstance(pair.value, list) or len(pair.value) != 2:
+            raise pair.error("expected a count, or pairs of labels such as [[0, 5], [2, 7]].")
+        s, t = (end.word() for end in pair.value)
+        if s == t:
+            raise pair.error(f"s and t are the same vertex, {s}. Give two different vertices.")
+        pairs.append((s, t))
+    return pairs
+
+
+def _limits(node: Node) -> Limits:
+    fields = node.fields("seconds", "memory")
+    try:
+        return Limits(**node.plain())
+    except pydantic.ValidationError as error:
+        wrong = fields[str(error.errors()[0]["loc"][0])]
+        raise wrong.error(
+            f"{wrong.plain()!r} is not a positive amount. Write, say, seconds: 300 or memory: 4GiB."
+        ) from None

@@ -1,0 +1,155 @@
+"""Sending jobs to Dask distributed. Nothing is assumed to be on a shared disk."""
+
+import dataclasses
+import logging
+import os
+import threading
+import time
+import uuid
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from .._base.atomic import atomic
+from .._base.errors import CutlabError, notice
+from .._base.task import (
+    FAILED,
+    Job,
+    Outcome,
+    Setup,
+)
+from .._plugins.fingerprint import Fingerprints
+from .._plugins.registry import Registry
+from . import remote
+
+_ALWAYS_SEND = 2**18  # a larger input is sent only to a worker that turns out to lack it
+MOST_SLOTS = 512
+
+
+class Cluster:
+    def __init__(self, registry: Registry, setup: Setup, address: str, jobs: int) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise CutlabError("A scheduler needs Dask. Install cutlab's 'cluster' extra.") from None
+        self._stack, self._closed = ExitStack(), threading.Event()
+        if address == "local":
+            address = self._stack.enter_context(_local_cluster(jobs)).scheduler_address
+        try:
+            client = distributed.Client(address, timeout=15, set_as_default=False)
+        except (OSError, ValueError) as error:
+            self._stack.close()
+            raise CutlabError(
+                f"No Dask scheduler answers at {address} ({error}). Check it, or use 'local'."
+            ) from None
+        self._client = self._stack.enter_context(client)
+        self._visit, self._counted, self._slots = _visit(registry, setup), 0.0, 2
+        self._samples: dict[str, str] = {}
+        self._stale: list[str] = []
+        self._lock = threading.Lock()
+        if not client.nthreads():
+            notice(f"the scheduler at {address} has no workers yet; waiting for one.")
+
+    @property
+    def slots(self) -> int:
+        """Two for each of the cluster's threads, so that none waits on the network."""
+        if time.monotonic() > self._counted + 2:
+            self._counted = time.monotonic()
+            with suppress(OSError, RuntimeError):
+                self._slots = min(max(2, 2 * sum(self._client.nthreads().values())), MOST_SLOTS)
+        return self._slots
+
+    def execute(self, job: Job) -> Outcome:
+        names = {role: os.path.basename(path) for role, path in job.paths.items()}
+        if "file" in names:
+            names["file"] = f"{job.task.details['content']}/{names['file']}"
+        sent = dataclasses.replace(job, paths=names, output=os.path.basename(job.output))
+        answer = None
+        for limit in (_ALWAYS_SEND, float("inf")):
+            blobs = {
+                names[role]: Path(path).read_bytes()
+                for role, path in job.paths.items()
+                if os.path.getsize(path) <= limit
+            }
+            if (answer := self._call(sent, blobs)) is not None:
+                break
+        outcome, artifact = answer or (Outcome(FAILED, "Its inputs never arrived."), None)
+        if artifact is not None:
+            with atomic(Path(job.output)) as temporary:
+                temporary.write_bytes(artifact)
+            if job.task.stage == "sample":
+                with self._lock:
+                    self._samples[sent.output] = job.output
+        return outcome
+
+    def _call(self, job: Job, blobs: dict[str, bytes]) -> Any:
+        import distributed
+
+        with self._lock:  # samples that the runner has finished with can go from the workers too
+            gone = [name for name, path in self._samples.items() if not os.path.exists(path)]
+            self._stale = (self._stale + gone)[-4 * self._slots - 64 :]
+            self._samples = {k: v for k, v in self._samples.items() if k not in gone}
+        try:
+            parcel = _Parcel(self._visit, job, blobs, self._stale)
+            future = self._client.submit(parcel, key=f"cutlab-{uuid.uuid4().hex}")
+            while not self._closed.is_set():
+                with suppress(TimeoutError):
+                    return future.result(timeout=1)
+        except distributed.KilledWorker:
+            return Outcome(FAILED, "Every Dask worker that took it died."), None
+        except (Exception, CancelledError) as error:
+            raise CutlabError(
+                f"The cluster failed ({type(error).__name__}: {error}). Check that the scheduler "
+                "is up and that its workers have this cutlab; the same command then goes on."
+            ) from error
+        return Outcome(FAILED, "The run was stopped."), None
+
+    def close(self) -> None:
+        self._closed.set()
+        if self._client.status == "running":
+            with suppress(OSError, RuntimeError):
+                self._client.run(remote.leave, self._visit.run, on_error="ignore")
+        self._stack.close()
+
+
+class _Parcel:
+    """One opaque call, because Dask would search plain arguments for tasks and keys."""
+
+    def __init__(self, *arguments: Any) -> None:
+        self.arguments = arguments
+
+    def __call__(self) -> Any:
+        return remote.execute(*self.arguments)
+
+
+def _visit(registry: Registry, setup: Setup) -> remote.Visit:
+    """Single-file plugins travel with the helper modules that they import."""
+    fingerprints, code = Fingerprints(registry), {}
+    for file in setup.plugin_files:
+        for path in fingerprints.closure(Path(file)):
+            code[f"code{path}"] = path.read_bytes()
+            for folder in path.parents:
+                if not (folder / "__init__.py").is_file():
+                    break
+                code[f"code{folder}/__init__.py"] = (folder / "__init__.py").read_bytes()
+    files = [f"code{file}" for file in setup.plugin_files]
+    return remote.Visit(uuid.uuid4().hex, setup._replace(plugin_files=files), code)
+
+
+def _local_cluster(jobs: int) -> Any:
+    """Dask's workers are threads here, since trials run in processes of their own anyway."""
+    import distributed
+
+    return distributed.LocalCluster(
+        n_workers=jobs,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        memory_limit=0,
+        silence_logs=logging.CRITICAL,
+    )

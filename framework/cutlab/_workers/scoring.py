@@ -1,0 +1,83 @@
+"""Checking a solver's answer on what it was given, and scoring it on the original graph."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba import int64
+from numpy import ndarray as Array
+
+from .._base.errors import Skip
+from .._base.jit import kernel
+from .._graph.answers import Flow
+from .._graph.graph import Graph
+from .._methods.checks import check_cut, check_cut_tree, check_flow, objective
+from .._methods.solve import require_a_cut
+from .._plugins.hooks import Solver
+
+
+def solve_and_score(
+    solver: Solver,
+    solve: Callable[..., Any],
+    graph: Graph,
+    sample: Graph | list[Graph],
+    ends: tuple[int, ...],
+    balance: float | None,
+) -> dict[str, Any]:
+    if isinstance(sample, list):
+        if solver.problem != "max-flow":
+            raise Skip(f"A division serves flows only, not {solver.problem}. Use a sample.")
+        return _add_flows(solver, solve, graph, sample, *ends)
+    if solver.problem == "max-flow":
+        s, t = ends
+        flow = check_flow(sample, s, t, solve(sample, s, t), exact=solver.exact)
+        value = flow.value if sample is graph else graph.cut_value(flow.side)
+        return {"value": value, "sample_value": flow.value}
+    if solver.problem == "cut-tree":
+        tree = check_cut_tree(sample, solve(sample))
+        arcs = tree.adjacency()
+        value = _tree_cuts(arcs.start, arcs.head, *graph._ends, graph.w)
+        return {"value": value, "sample_value": float(tree.w.sum())}
+    require_a_cut(graph)
+    cut = check_cut(solver, sample, solve(sample), balance)
+    bound = "lower_bound" if sample is graph else "sample_lower_bound"
+    value = objective(solver.problem, graph, cut.side)
+    return {"value": value, "sample_value": cut.value, bound: cut.lower_bound}
+
+
+def _add_flows(
+    solver: Solver, solve: Callable[..., Any], graph: Graph, groups: list[Graph], s: int, t: int
+) -> dict[str, Any]:
+    value, total = 0.0, np.zeros(graph.m)
+    for group in groups:
+        flow = check_flow(group, s, t, solve(group, s, t), exact=solver.exact)
+        total[graph._locate(group)] += flow.flow
+        value += flow.value
+    check_flow(graph, s, t, Flow(value, total, flow.side), exact=False)
+    return {"value": value, "sample_value": value}
+
+
+@kernel
+def _tree_cuts(start: Array, head: Array, u: Array, v: Array, w: Array) -> float:
+    """The total of the cuts that a forest's edges stand for: each edge times its path's length."""
+    n = len(start) - 1
+    parent, depth, queue = np.full(n, -1), np.full(n, -1), np.empty(n, np.int64)
+    done = size = 0
+    for root in range(n):
+        if depth[root] < 0:
+            depth[root], queue[size] = 0, root
+            size += 1
+        while done < size:
+            x = queue[done]
+            done += 1
+            for y in head[start[x] : start[x + 1]]:
+                if depth[y] < 0:
+                    parent[y], depth[y], queue[size] = x, depth[x] + 1, y
+                    size += 1
+    total = 0.0
+    for e in range(len(w)):
+        a, b = int64(u[e]), int64(v[e])
+        while a != b and a >= 0 and b >= 0:
+            a, b = (parent[a], b) if depth[a] >= depth[b] else (a, parent[b])
+            total += w[e]
+    return total

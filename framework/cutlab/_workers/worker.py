@@ -1,0 +1,100 @@
+"""The process that runs tasks, one after another."""
+
+import errno
+import faulthandler
+import os
+import signal
+import sys
+import traceback
+import warnings
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from .._base.errors import CutlabError, InvalidAnswer, Notice, Skip, cause_of, count
+from .._base.memory import TooLarge
+from .._base.task import (
+    BAD_INPUT,
+    FAILED,
+    INVALID,
+    MEMORY,
+    NO_ROOM,
+    OK,
+    SKIPPED,
+    Job,
+    Outcome,
+    Setup,
+)
+from .._graph.graph import Graph
+from .._plugins.registry import Registry
+from .meter import Meter
+from .processes import end_descendants
+from .stages import BadInput, Stages
+
+_STATUSES = {
+    Skip: SKIPPED,
+    InvalidAnswer: INVALID,
+    BadInput: BAD_INPUT,
+    TooLarge: MEMORY,
+    MemoryError: MEMORY,
+}
+
+
+def serve(channel: int, log: int) -> None:
+    os.set_inheritable(channel, False)
+    sys.dont_write_bytecode = True  # bytecode could hide an edit made within the same second
+    faulthandler.enable(log)
+    faulthandler.register(signal.SIGUSR1, log)
+    connection, pid = Connection(channel), os.getpid()
+    try:
+        setup: Setup = connection.recv()
+        try:
+            registry = Registry(map(Path, setup.plugin_files))
+        except CutlabError as error:
+            connection.send(Outcome(FAILED, str(error), traceback=traceback.format_exc()))
+            return
+        Graph.from_edges([0], [1]).adjacency()  # the first kernel also starts numba itself
+
+        def report(paused: bool, baseline: int) -> None:
+            if os.getpid() == pid:
+                connection.send((pid, paused, baseline))
+
+        stages = Stages(registry, Meter(report))
+        while True:
+            outcome = _attempt(stages, connection.recv())
+            if os.getpid() != pid:  # a plugin forked, and its child came back here
+                return
+            connection.send(outcome)
+    except (EOFError, ConnectionError):
+        return
+
+
+def _attempt(stages: Stages, job: Job) -> Outcome:
+    stages.meter.begin()
+    folder = os.getcwd()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", Notice)
+        try:
+            outcome = Outcome(OK, values=getattr(stages, job.task.stage)(job))
+        except BaseException as error:  # a plugin may raise anything, SystemExit included
+            outcome = _failure(error)
+    os.chdir(folder)
+    sys.stdout.flush()
+    if outcome.status == OK:
+        notes = [str(w.message) for w in caught if issubclass(w.category, Notice)]
+        outcome.message = " ".join(dict.fromkeys(notes))
+    helper = getattr(sys.modules.get("multiprocessing.resource_tracker"), "_resource_tracker", None)
+    if left := end_descendants(spare=frozenset({getattr(helper, "_pid", 0)})):
+        killed = f"Killed {count(left, 'child process', 'child processes')} that it left running."
+        outcome.message = f"{outcome.message} {killed}".strip()
+    outcome.values["peak_memory_bytes"] = stages.meter.peak_bytes()
+    return outcome
+
+
+def _failure(error: BaseException) -> Outcome:
+    status = next((s for kind, s in _STATUSES.items() if isinstance(error, kind)), FAILED)
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        saving = any(f.name == "save" for f in traceback.extract_tb(error.__traceback__))
+        status = NO_ROOM if saving else status
+    message = cause_of(error)
+    message = message[:2000].encode(errors="backslashreplace").decode()
+    return Outcome(status, message, traceback="" if status == SKIPPED else traceback.format_exc())

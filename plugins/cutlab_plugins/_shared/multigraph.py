@@ -1,0 +1,238 @@
+"""The contracted graphs that Partition and Estimation work on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numba import uint32
+from numpy import ndarray as Array
+
+from cutlab import Graph, kernel
+
+from .arcs import Edges, build_arcs, empty_network
+from .structures import NONE, ends, frozen, union
+
+
+class Arcs(NamedTuple):
+    """Vertex x owns the arcs ``start[x]:start[x + 1]``, which weigh ``degree[x]`` together."""
+
+    start: Array
+    head: Array
+    weight: Array
+    degree: Array
+
+    @property
+    def n(self) -> int:
+        return len(self.degree)
+
+    def peel(self, k: float) -> Array:
+        """NONE for each vertex lost when those of degree below k are cut off in turn; else 0."""
+        return _peel(self, k)
+
+    def contract(self, group: Array, groups: int) -> Arcs:
+        """Merge each group into one vertex, and drop the vertices marked NONE."""
+        return self._rebuilt(groups, _contract, group)
+
+    def within(self, piece: Array, chosen: Array) -> Arcs:
+        """The chosen vertices, which make up whole pieces, without the edges between pieces."""
+        number = np.where(chosen, np.cumsum(chosen, dtype=np.uint32) - np.uint32(1), NONE)
+        return self._rebuilt(int(np.count_nonzero(chosen)), _restrict, number, piece)
+
+    def bordering(self, piece: Array) -> Array:
+        """Whether each vertex's piece has an edge to another piece."""
+        return _bordering(self, piece)[piece]
+
+    def _rebuilt(self, n: int, fill: Callable[..., int], *plan: Array) -> Arcs:
+        start, degree = np.empty(n + 1, np.uint32), np.empty(n)
+        head, weight = np.empty_like(self.head), np.empty_like(self.weight)
+        size = fill(self, *plan, Arcs(start, head, weight, degree))
+        return Arcs(frozen(start), frozen(head[:size]), frozen(weight[:size]), frozen(degree))
+
+
+@dataclass
+class Multigraph:
+    """Edges that may repeat, in any order."""
+
+    n: int
+    u: Array
+    v: Array
+    w: Array
+    source: Graph | None = None  # the graph with these very edges, whose arcs can be shared
+
+    @classmethod
+    def of(cls, graph: Graph) -> Multigraph:
+        return cls(graph.n, *ends(graph), graph.w, graph)
+
+    @property
+    def edges(self) -> Edges:
+        return Edges(self.u, self.v, self.w)
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        if self.source is not None:
+            known = self.source.adjacency()
+            return Arcs(known.start, known.head, known.weight, self.degree)
+        net = empty_network(self.n, len(self.w))
+        build_arcs(self.n, Edges(self.u.copy(), self.v.copy(), self.w.copy()), net, False)
+        return Arcs(frozen(net.start), frozen(net.head), frozen(net.weight), self.degree)
+
+    @cached_property
+    def degree(self) -> Array:
+        if self.source is not None:
+            return self.source.degrees()
+        return frozen(np.bincount(self.u, self.w, self.n) + np.bincount(self.v, self.w, self.n))
+
+    def select(self, piece: Array, present: Array) -> Array:
+        """Positions of the present edges that join two pieces."""
+        chosen = np.empty(len(present), np.uint32)
+        return chosen[: _select(self.edges, piece, present, chosen)]
+
+    def join(self, k: float, present: Array) -> tuple[Array, int]:
+        """The components of the present edges of weight k or more, and their number."""
+        return _join(self.n, self.edges, present, k)
+
+    def subgraph(self, edges: Array, group: Array | None = None) -> tuple[Multigraph, Array]:
+        """These edges, on the groups that they touch; and the group behind each new vertex."""
+        group = np.arange(self.n, dtype=np.uint32) if group is None else group
+        u, v, behind = _renumber(self.edges, edges, group)
+        return Multigraph(len(behind), frozen(u), frozen(v), frozen(self.w[edges])), behind
+
+
+@kernel
+def _select(edges: Edges, piece: Array, present: Array, chosen: Array) -> int:
+    u, v, _ = edges
+    size = 0
+    for e in range(len(u)):
+        chosen[uint32(size)] = e
+        size += (piece[u[e]] != piece[v[e]]) & present[e]
+    return size
+
+
+@kernel
+def _join(n: int, edges: Edges, present: Array, k: float) -> tuple[Array, int]:
+    u, v, w = edges
+    parent, groups = np.arange(n).astype(np.uint32), n
+    batch = np.empty(1024, np.uint32)
+    for first in range(0, len(u), 1024):
+        size = 0
+        for e in range(first, min(first + 1024, len(u))):  # a branch here would be a coin toss
+            batch[size] = e
+            size += (w[e] >= k) & present[e]
+        for i in range(size):
+            groups -= union(parent, u[batch[i]], v[batch[i]])
+        if groups == 1:
+            break
+    for x in range(n):
+        parent[x] = parent[parent[x]]
+    return parent, groups
+
+
+@kernel
+def _bordering(arcs: Arcs, piece: Array) -> Array:
+    start, head = arcs.start, arcs.head
+    borders = np.zeros(len(piece), np.bool_)
+    for x in range(len(piece)):
+        for a in range(start[x], start[x + 1]):
+            if borders[piece[x]]:
+                break
+            borders[piece[x]] = piece[head[a]] != piece[x]
+    return borders
+
+
+@kernel
+def _renumber(whole: Edges, edges: Array, group: Array) -> tuple[Array, Array, Array]:
+    u, v, _ = whole
+    new_u, new_v = np.empty(len(edges), np.uint32), np.empty(len(edges), np.uint32)
+    number, behind = np.zeros(len(group), np.uint32), np.empty(len(group), np.uint32)
+    for i in range(len(edges)):
+        new_u[i], new_v[i] = group[u[edges[i]]], group[v[edges[i]]]
+        number[new_u[i]] = number[new_v[i]] = 1
+    n = 0
+    for x in range(len(group)):
+        if number[x]:
+            number[x], behind[n] = n, x
+            n += 1
+    for i in range(len(edges)):
+        new_u[i], new_v[i] = number[new_u[i]], number[new_v[i]]
+    return new_u, new_v, behind[:n]
+
+
+@kernel
+def _peel(arcs: Arcs, k: float) -> Array:
+    start, head, weight, degree = arcs
+    n = len(degree)
+    mark, queue, left = np.zeros(n, np.uint32), np.empty(n, np.uint32), np.empty(n)
+    size, done = 0, 0
+    for x in range(n):
+        left[x] = degree[x]
+        if left[x] < k:
+            queue[size], mark[x] = x, NONE
+            size += 1
+    while done < size < n:  # each weight taken off is below k, so nothing large can cancel
+        x = queue[done]
+        done += 1
+        for a in range(start[x], start[x + 1]):
+            y = head[a]
+            left[y] -= weight[a]
+            if left[y] < k and mark[y] != NONE:
+                queue[size], mark[y] = y, NONE
+                size += 1
+    return mark
+
+
+@kernel
+def _contract(arcs: Arcs, group: Array, result: Arcs) -> int:
+    """Fill `result` and count its arcs. The last group's are mirrored from the others', unread."""
+    (start, head, weight, _), (new_start, new_head, new_weight, degree) = arcs, result
+    groups = len(degree)
+    first, following = np.full(groups, NONE, np.uint32), np.empty(len(group), np.uint32)
+    for x in range(len(group) - 1, -1, -1):
+        if group[x] != NONE:
+            following[x], first[group[x]] = first[group[x]], x
+    total, size, last = np.zeros(groups), 0, groups - 1
+    to_last = np.zeros(groups)
+    for g in range(groups):
+        new_start[g], x = size, first[g]
+        while x != NONE and g != last:
+            for a in range(start[x], start[x + 1]):
+                h = group[head[a]]
+                if h != g and h != NONE:
+                    if total[h] == 0:
+                        new_head[size] = h
+                        size += 1
+                    total[h] += weight[a]
+            x = following[x]
+        to_last[g] = total[last]
+        if g == last:
+            for h in range(last):
+                if to_last[h] > 0:
+                    new_head[size], total[h] = h, to_last[h]
+                    size += 1
+        degree[g] = 0.0
+        for a in range(new_start[g], size):
+            new_weight[a], total[new_head[a]] = total[new_head[a]], 0.0
+            degree[g] += new_weight[a]
+    new_start[groups] = size
+    return size
+
+
+@kernel
+def _restrict(arcs: Arcs, number: Array, piece: Array, result: Arcs) -> int:
+    """Fill `result` with the arcs inside pieces, under the vertices' new numbers; count them."""
+    (start, head, weight, _), (new_start, new_head, new_weight, degree) = arcs, result
+    size = 0
+    for x in range(len(number)):
+        if number[x] != NONE:
+            new_start[number[x]], total = size, 0.0
+            for a in range(start[x], start[x + 1]):
+                if piece[head[a]] == piece[x]:
+                    new_head[size], new_weight[size] = number[head[a]], weight[a]
+                    total += weight[a]
+                    size += 1
+            degree[number[x]] = total
+    new_start[len(degree)] = size
+    return size

@@ -1,0 +1,88 @@
+"""What the flow solvers share. A flow is held by arc and is antisymmetric.
+
+An arc's residual capacity is ``weight - flow``. A push that fills an arc sets its flow to its
+weight exactly, so "has room" needs no tolerance, however far apart the weights are.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import ndarray as Array
+from numpy.typing import ArrayLike
+
+from cutlab import Flow, Graph, kernel
+
+
+class Network(NamedTuple):
+    """Vertex x owns the arcs ``start[x]:start[x + 1]``; the other arrays are by arc."""
+
+    start: Array
+    head: Array
+    twin: Array  # the arc in the opposite direction
+    weight: Array
+
+
+def network(graph: Graph) -> Network:
+    arcs = graph.adjacency()
+    return Network(arcs.start, arcs.head, arcs.twin, arcs.weight)
+
+
+def by_arc(graph: Graph, flow: Array) -> Array:
+    arcs, result = graph.adjacency(), np.empty(2 * graph.m)
+    result[arcs.edge_arc], result[arcs.twin[arcs.edge_arc]] = flow, -flow
+    return result
+
+
+def by_edge(graph: Graph, flow: Array) -> Array:
+    result = np.empty(graph.m)
+    _gather(flow, graph.adjacency().edge_arc, result)
+    return result
+
+
+def outflow(graph: Graph, flow: Array, s: int) -> float:
+    start = graph.adjacency().start
+    return float(flow[start[s] : start[s + 1]].sum())
+
+
+def maximum(graph: Graph, flow: Array, s: int) -> Flow:
+    """The answer for a flow that has no augmenting path left."""
+    side, value = reachable(graph, flow, [s])
+    return Flow(value, by_edge(graph, flow), side)
+
+
+@kernel(allocates=False)
+def _gather(flow: Array, edge_arc: Array, result: Array) -> None:
+    for e in range(len(result)):
+        result[e] = flow[edge_arc[e]]
+
+
+@kernel(allocates=False)
+def push(twin: Array, weight: Array, flow: Array, a: int, amount: float) -> None:
+    flow[a] = weight[a] if amount >= weight[a] - flow[a] else flow[a] + amount
+    flow[twin[a]] = -flow[a]
+
+
+def reachable(graph: Graph, flow: Array, sources: ArrayLike) -> tuple[Array, float]:
+    """The vertices that these reach in the residual graph, and the weight of that cut."""
+    side, queue = np.zeros(graph.n, bool), np.empty(graph.n, np.uint32)
+    size = np.size(sources)
+    queue[:size], side[np.asarray(sources)] = sources, True
+    return side, _spread(network(graph), flow, side, queue, size)
+
+
+@kernel(allocates=False)
+def _spread(net: Network, flow: Array, side: Array, queue: Array, size: int) -> float:
+    start, head, _, weight = net
+    done = 0
+    while done < size:
+        x = queue[done]
+        done += 1
+        for a in range(start[x], start[x + 1]):
+            if not side[head[a]] and flow[a] < weight[a]:
+                side[head[a]], queue[size] = True, head[a]
+                size += 1
+    value = 0.0
+    for i in range(size):
+        for a in range(start[queue[i]], start[queue[i] + 1]):
+            value += 0.0 if side[head[a]] else weight[a]
+    return value

@@ -1,0 +1,183 @@
+"""Proving connectivity by absorbing vertices, one at a time, into a growing sink.
+
+A graph is k-connected exactly when each vertex in turn can send k to those absorbed before it.
+As in Hao and Orlin's algorithm, flow is never taken back: it ends up circulating through the
+sink, which leaves every cut's residual capacity as it was and keeps later paths short.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import int64, uint32
+from numpy import ndarray as Array
+
+from cutlab import kernel
+
+from .residual import Network
+
+OPEN, ABSORBED = -1, -2
+ENDLESS = 2**62
+WAITING, READY, SPARE = range(3)  # the sizes of the two stacks, and the searching left to waste
+
+
+class Search(NamedTuple):
+    """Room for one vertex's search for the sink. All are by vertex, or as long."""
+
+    level: Array  # OPEN, ABSORBED, or a distance during a search
+    cursor: Array
+    reached: Array
+    path: Array
+
+
+class Frontier(NamedTuple):
+    """The open neighbours of the sink, on two stacks."""
+
+    waiting: Array
+    ready: Array  # those that are joined to the sink by k already
+    listed: Array  # by vertex: 1 once in `waiting`, 2 once in `ready`
+    counts: Array  # indexed by WAITING, READY and SPARE
+
+
+class Sweep(NamedTuple):
+    net: Network
+    flow: Array  # by arc, antisymmetric; infinite on an arc that is out of use
+    to_sink: Array  # by vertex, the residual capacity of its arcs into the sink
+    search: Search
+    frontier: Frontier
+
+
+def new_sweep(net: Network, flow: Array) -> Sweep:
+    """A sweep of up to ``len(net.start) - 1`` vertices, all absorbed."""
+    n = len(net.start) - 1
+    search = Search(np.full(n, ABSORBED, np.int32), *np.empty((3, n), np.uint32))
+    waiting, ready = np.empty((2, n), np.uint32)
+    frontier = Frontier(waiting, ready, np.zeros(n, np.uint8), np.zeros(3, np.int64))
+    return Sweep(net, flow, np.zeros(n), search, frontier)
+
+
+@kernel(allocates=False)
+def advance(sweep: Sweep, k: float, slack: float, v: int, patience: int) -> tuple[int, int]:
+    """Absorb v, unless it is -1, then every neighbour of the sink that can send it k - slack.
+
+    Returns (-1, 0) once the sink has no open neighbour. Otherwise returns a vertex that falls
+    short, and the size of its side of a lighter cut, which is listed in `reached`. A vertex whose
+    searches visit more than `patience` vertices is absorbed without proof, and once such
+    searches have cost as much as the sweep allowed in ``counts[SPARE]``, patience is short.
+    """
+    (start, head, twin, weight), flow, to_sink, search, frontier = sweep
+    level, (waiting, ready, listed, counts) = search.level, frontier
+    end, top = counts[WAITING], counts[READY]
+    while True:
+        if v >= 0:
+            level[v] = ABSORBED
+            for a in range(start[v], start[v + 1]):
+                x = head[a]
+                if level[x] == OPEN and flow[a] != np.inf:
+                    to_sink[x] += weight[a] + flow[a]
+                    if to_sink[x] >= k - slack and listed[x] < 2:
+                        ready[top], listed[x] = x, 2
+                        top += 1
+                    elif listed[x] == 0:
+                        waiting[end], listed[x] = x, 1
+                        end += 1
+        v = -1
+        while v < 0 or level[v] != OPEN:
+            if top:
+                top -= 1
+                v = int64(ready[top])
+            elif end:  # the newest: working at two ends of a ring would reverse its flow each time
+                end -= 1
+                v = int64(waiting[end])
+            else:
+                counts[WAITING] = counts[READY] = 0
+                return -1, 0
+        need = k - to_sink[v]
+        for a in range(start[v], start[v + 1]):  # most of the time, two hops are enough
+            if need <= slack:
+                break
+            x = head[a]
+            room = weight[a] - flow[a]
+            if level[x] == OPEN and room > 0 and to_sink[x] > 0:
+                sent = min(need, room, to_sink[x])
+                flow[a] = weight[a] if sent == room else flow[a] + sent
+                flow[twin[a]] = -flow[a]
+                to_sink[x] -= sent
+                need -= sent
+        allowed = patience if counts[SPARE] > 0 or patience == ENDLESS else min(patience, 32)
+        size = route(sweep, v, need, slack, allowed) if need > slack else 0
+        if size:
+            counts[WAITING], counts[READY] = end, top
+            return v, size
+
+
+@kernel(allocates=False)
+def route(sweep: Sweep, v: int, need: float, slack: float, patience: int) -> int:
+    """Send `need` from v to the sink by blocking flows in a ball that grows each phase.
+
+    A long narrow graph has countless thin paths. So a phase is cut short, and after a few,
+    arcs with room of `thin` or less wait until no wider path is left.
+
+    Returns 0, or the number of vertices in `reached` when no path is left.
+    """
+    (start, head, twin, weight), flow, to_sink, (level, cursor, reached, path), _ = sweep
+    to_sink[v], least, granted = 0.0, 0, patience
+    phases, thin = 0, 0.0
+    while need > slack and patience > 0:
+        phases += 1
+        if phases == 4:
+            thin = need / 4
+        level[v], cursor[v], reached[0] = 0, start[v], v
+        done, size, found, widest = 0, 1, 0.0, 0.0
+        while done < min(size, patience) and (found < need or done < least):
+            x = reached[done]
+            done += 1
+            for a in range(start[x], start[x + 1]):
+                y = head[a]
+                if level[y] == OPEN and weight[a] - flow[a] <= thin:
+                    widest = max(widest, weight[a] - flow[a])
+                elif level[y] == OPEN:
+                    level[y], cursor[y], reached[size] = level[x] + 1, start[y], y
+                    if to_sink[y] > thin:
+                        found += to_sink[y]
+                    else:
+                        widest = max(widest, to_sink[y])
+                    size += 1
+        least, deepest = done + done // 4, level[reached[size - 1]]
+        x, depth, steps = uint32(v), 0, 16 * size
+        while found > 0 and need > slack and steps > 0:
+            if to_sink[x] > thin:
+                steps -= depth
+                sent = min(need, to_sink[x])
+                for i in range(depth):
+                    sent = min(sent, weight[path[i]] - flow[path[i]])
+                to_sink[x] -= sent
+                need -= sent
+                for i in range(depth - 1, -1, -1):
+                    a = path[i]
+                    flow[a] = weight[a] if sent == weight[a] - flow[a] else flow[a] + sent
+                    flow[twin[a]] = -flow[a]
+                    if weight[a] - flow[a] <= thin:
+                        depth, x = i, head[twin[a]]
+                continue
+            a, stop = cursor[x], start[x + 1] if depth < deepest else uint32(0)
+            while a < stop and (level[head[a]] != depth + 1 or weight[a] - flow[a] <= thin):
+                a = uint32(a + 1)
+            cursor[x] = a
+            if a < stop:
+                path[depth], x = a, head[a]
+                depth += 1
+            elif depth:
+                depth -= 1
+                x = head[twin[path[depth]]]
+                cursor[x] += 1
+            else:
+                break
+        for i in range(size):
+            level[reached[i]] = OPEN
+        if found == 0 and done == size:
+            if widest == 0:
+                return size
+            thin = widest / 4
+        patience -= done
+    sweep.frontier.counts[SPARE] -= granted if need > slack else 0
+    return 0

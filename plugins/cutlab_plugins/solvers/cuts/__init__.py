@@ -1,0 +1,1 @@
+"""Cuts of the whole graph: global, sparsest, balanced, and the cut tree."""

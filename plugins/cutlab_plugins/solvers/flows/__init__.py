@@ -1,0 +1,1 @@
+"""Maximum flows between a source and a sink."""

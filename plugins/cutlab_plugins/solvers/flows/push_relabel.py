@@ -1,0 +1,201 @@
+"""Goldberg and Tarjan's push-relabel: highest label first, global relabelling and the gap rule.
+
+Idea: flood the source's arcs, and let each vertex push its excess downhill, rising when stuck.
+Invariant: no arc with room falls by more than one label, so a label never exceeds the distance to
+the target.
+Cost: O(n²√m), and a few passes where the cut is near a terminal.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import int64, uint32
+from numpy import ndarray as Array
+
+from cutlab import Flow, Graph, kernel
+
+from ..._shared.residual import Network, by_edge, network, push, reachable
+from ..._shared.structures import NONE
+
+
+class Preflow(NamedTuple):
+    flow: Array  # by arc
+    excess: Array  # by vertex
+
+
+class Levels(NamedTuple):
+    """The vertices of each label, in linked lists."""
+
+    label: Array  # by vertex; n once it cannot reach the target
+    cursor: Array  # by vertex, its first arc that may still be admissible
+    active: Array  # by label, the first vertex with excess
+    next_active: Array
+    level: Array  # by label, the first vertex of any kind
+    after: Array
+    before: Array
+    queue: Array  # room for the global relabelling
+
+
+def push_relabel(graph: Graph, s: int, t: int) -> Flow:
+    """Maximum flow by highest-label push-relabel."""
+    net, limit = network(graph), np.inf
+    # Starting from the lighter terminal leaves less excess to send back, and often none.
+    lighter, heavier = sorted(
+        (s, t), key=lambda x: net.weight[net.start[x] : net.start[x + 1]].sum()
+    )
+    while True:
+        preflow, source, sink = _maximum_preflow(net, lighter, heavier, limit)
+        drain(net, preflow, source, sink)
+        side, value = reachable(graph, preflow.flow, [source])
+        flooded = net.weight[net.start[source] : net.start[source + 1]].max(initial=0)
+        if min(flooded, limit) <= 1024 * value and not side[sink]:
+            break
+        if value == 0 and not side[sink]:
+            preflow.flow[:] = 0.0
+            break
+        # Excess far above the answer has drowned its digits. No arc needs more than a known cut.
+        limit = 2 * value
+    along = by_edge(graph, preflow.flow)
+    if source == s:
+        return Flow(value, along, side)
+    return Flow(value, np.subtract(0.0, along, out=along), ~side)
+
+
+def _maximum_preflow(net: Network, s: int, t: int, limit: float) -> tuple[Preflow, int, int]:
+    """A preflow that can grow no more, with the ends that it runs from and to.
+
+    A graph can be quadratic from one end and linear from the other, so if the work passes a few
+    times the graph's size, the other end gets one try of the same length.
+    """
+    trial, forward = 2.0 * (len(net.start) + len(net.head)), _flood(net, s, limit)
+    if not drain(net, forward, t, s, trial):
+        if drain(net, backward := _flood(net, t, limit), s, t, trial):
+            return backward, t, s
+        drain(net, forward, t, s)
+    return forward, s, t
+
+
+def _flood(net: Network, s: int, limit: float) -> Preflow:
+    """Fill the arcs out of s, each up to `limit`."""
+    flow, excess = np.zeros(len(net.head)), np.zeros(len(net.start) - 1)
+    own = slice(net.start[s], net.start[s + 1])
+    flow[own] = excess[net.head[own]] = np.minimum(net.weight[own], limit)
+    flow[net.twin[own]] = -flow[own]
+    return Preflow(flow, excess)
+
+
+def drain(net: Network, preflow: Preflow, target: int, avoid: int, budget: float = np.inf) -> bool:
+    """Move to `target` all the excess that can reach it without passing `avoid`.
+
+    Returns False if it has scanned `budget` arcs first. Another call goes on from there.
+    """
+    levels = Levels(*np.empty((8, len(net.start)), np.uint32))
+    return _discharge(net, preflow, levels, int(target), int(avoid), budget)
+
+
+@kernel(allocates=False)
+def _discharge(
+    net: Network, preflow: Preflow, levels: Levels, target: int, avoid: int, budget: float
+) -> bool:
+    (start, head, twin, weight), (flow, excess) = net, preflow
+    label, cursor, active, next_active, level, after, before, _ = levels
+    n, work, top, highest = len(excess), np.inf, 0, 0
+    while True:
+        if work > 2 * n + len(head) / 2:
+            highest = _global_relabel(net, preflow, levels, target, avoid)
+            work, top = 0.0, highest
+        while top > 0 and active[top] == NONE:
+            top -= 1
+        if top == 0:
+            return True
+        if budget < 0:
+            return False
+        x = active[top]
+        budget -= start[x + 1] - cursor[x]
+        active[top], d, left = next_active[x], top, excess[x]
+        while True:
+            for a in range(cursor[x], start[x + 1]):
+                y = head[a]
+                if label[y] == d - 1 and flow[a] < weight[a]:
+                    amount = min(left, weight[a] - flow[a])
+                    push(twin, weight, flow, uint32(a), amount)
+                    if excess[y] == 0:
+                        next_active[y], active[d - 1] = active[d - 1], y
+                    excess[y] += amount
+                    left -= amount
+                    if left == 0:
+                        cursor[x] = a
+                        break
+            top = max(top, d - 1)
+            if left == 0:
+                break
+            if before[x] == NONE:
+                level[d] = after[x]
+            else:
+                after[before[x]] = after[x]
+            if after[x] != NONE:
+                before[after[x]] = before[x]
+            if level[d] == NONE:  # the gap rule: nothing above an empty level can get down
+                for above in range(d + 1, highest + 1):
+                    y = level[above]
+                    while y != NONE:
+                        label[y], y = n, after[y]
+                    level[above] = NONE
+                label[x], highest, top = n, d - 1, d - 1
+                break
+            lowest = n
+            for a in range(start[x], start[x + 1]):
+                if label[head[a]] < lowest and flow[a] < weight[a]:
+                    lowest, cursor[x] = int64(label[head[a]]), a
+            work += 8 + start[x + 1] - start[x]
+            budget -= start[x + 1] - start[x]
+            label[x] = d = min(lowest + 1, n)
+            if d == n:
+                break
+            if d > highest:
+                highest, level[d], active[d] = d, NONE, NONE
+            after[x], before[x], level[d] = level[d], NONE, x
+            if after[x] != NONE:
+                before[after[x]] = x
+        excess[x] = left
+
+
+@kernel(allocates=False)
+def _global_relabel(net: Network, preflow: Preflow, levels: Levels, target: int, avoid: int) -> int:
+    """Label by distance to the target, rebuild the lists, and return the highest label.
+
+    The search stops at the last vertex with excess; those not reached are at least as far.
+    """
+    (start, head, _, weight), (flow, excess) = net, preflow
+    label, cursor, active, next_active, level, after, before, queue = levels
+    n, wanted = len(excess), 0
+    excess[target] = excess[avoid] = 0.0
+    for x in range(n):
+        label[x] = NONE
+        wanted += excess[x] > 0
+    if not wanted:
+        return 0
+    label[target], label[avoid], queue[0], done, size = 0, n, target, 0, 1
+    while done < size and wanted:
+        x = queue[done]
+        done += 1
+        for a in range(start[x], start[x + 1]):
+            y = head[a]
+            if label[y] == NONE and -flow[a] < weight[a]:
+                label[y], queue[size] = label[x] + 1, y
+                wanted -= excess[y] > 0
+                size += 1
+    highest = int64(label[queue[size - 1]])
+    for d in range(highest + 1):
+        level[d] = active[d] = NONE
+    for x in range(n):
+        if label[x] == NONE:
+            label[x] = n if wanted else highest
+        d = label[x]
+        if d < n:
+            after[x], before[x], level[d], cursor[x] = level[d], NONE, x, start[x]
+            if after[x] != NONE:
+                before[after[x]] = x
+            if excess[x] > 0:
+                next_active[x], active[d] = active[d], x
+    return highest
