@@ -6,15 +6,17 @@ import warnings
 import cutlab
 from cutlab._run.provenance import machine
 
-from . import applications, cuts, flows, quality, scale, strengths
+from . import applications, cuts, flows, quality, scale, strengths, terminals
 from .tables import ROOT, publish
 
 SECTIONS = {
     "strengths": strengths.usual,
     "awkward": strengths.awkward,
+    "real-answers": terminals.real_answers,
     "flows": flows.flows,
     "global-min-cut": cuts.global_min_cut,
     "cut-tree": cuts.cut_tree,
+    "cut-tree-at-scale": cuts.cut_tree_at_scale,
     "sparsest-cut": cuts.sparsest_cut,
     "bisection": cuts.bisection,
     "payoff": applications.payoff,

@@ -1,27 +1,31 @@
 """When sparsifying pays, end to end."""
 
-import time
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
-from scipy.sparse.csgraph import maximum_flow
 
 import cutlab
 from cutlab import Graph
+from cutlab._methods.solve.draws import groups
 
-from .common import Row, agree, fresh, graphs, timed
+from .common import Row, graphs, share, timed
+from .problems import Problem, digits, noisy_labels
 from .tables import against
-
-QUERIES, PEER_QUERIES = 200, 5
+from .terminals import capacities, with_pseudoflow
 
 
 def payoff() -> Iterator[Row]:
+    graph, classes = digits()
+    asked, keep = [noisy_labels(graph, classes, seed) for seed in range(50)], 20 * graph.n / graph.m
+    yield _queries("digits, 1.6M edges", graph, keep, asked, target=5)
+    yield _queries("digits, 1.6M edges", graph, keep, asked[:1])
+    for name, graph in graphs("harvard.npz", "facebook_combined.txt"):
+        drawn = (groups(graph, np.random.default_rng(seed)) for seed in range(50))
+        asked = [{"s": np.flatnonzero(x.source), "t": np.flatnonzero(x.sink)} for x in drawn]
+        yield _queries(name, graph, 0.25, asked)
     dense = cutlab.generate("planted", n=4000, p_in=0.8, p_out=0.1)
-    yield from _queries("planted, 3.6M edges", dense, 0.05, QUERIES, target=5)
-    yield from _queries("planted, 3.6M edges", dense, 0.05, 1)
-    for name, graph in graphs("facebook_combined.txt"):
-        yield from _queries(name, graph, 0.25, QUERIES)
     smaller = cutlab.generate("planted", n=2000, p_in=0.8, p_out=0.1)
     for solver, graph, keep in (
         (
@@ -39,36 +43,40 @@ def payoff() -> Iterator[Row]:
         seconds, cut = timed(lambda h, g=graph, solve=solve: solve(g, via=h), sample, runs=2)
         yield {
             "work": solver, "graph": f"planted, {graph.m:,} edges", "keep": keep,
-            "against": "the same solver",
+            "smaller side": share(best.side), "against": "the same solver",
             "solving alone": against(exact / seconds, 5, at_least=True),
             "end to end": exact / (setup + seconds),
             "worst answer ÷ exact": against(cut.value / best.value, 1.05),
         }  # fmt: skip
 
 
-def _queries(name: str, graph: Graph, keep: float, count: int, target: float = 0) -> Iterator[Row]:
-    rng = np.random.default_rng(0)
-    pairs = [rng.choice(graph.n, 2, replace=False).tolist() for _ in range(count)]
-    setup = timed(partial(cutlab.sparsify, keep=keep), graph, runs=2)[0]
-    sample = cutlab.sparsify(graph, keep=keep)
-    cutlab.min_cut(graph, 0, 1, via=sample)
-    values, seconds = [], []
-    for via in (None, sample):
-        g, start = fresh(graph) if via is None else graph, time.perf_counter()
-        values.append(np.array([cutlab.min_cut(g, s, t, via=via).value for s, t in pairs]))
-        seconds.append(time.perf_counter() - start)
-    matrix, some = graph.to_scipy().astype(np.int32), pairs[:PEER_QUERIES]
-    peer, theirs = timed(lambda: [maximum_flow(matrix, s, t).flow_value for s, t in some], runs=1)
-    agree(values[0][:PEER_QUERIES], theirs, f"scipy on {name}")
-    ratio = values[1] / values[0]
-    for rival, exact, goal in (
-        ("scipy", peer * count / len(some), target),
-        ("cutlab, exact", seconds[0], 0),
-    ):
-        yield {
-            "work": f"{count} × min_cut", "graph": name, "keep": keep, "against": rival,
-            "solving alone": exact / seconds[1],
-            "end to end": against(exact / (setup + seconds[1]), goal, at_least=True),
-            "worst answer ÷ exact": against(ratio.max(), 1.1 if target else np.inf),
-            "median": float(np.median(ratio)),
-        }  # fmt: skip
+def _queries(name: str, graph: Graph, keep: float, asked: list[Any], target: float = 0) -> Row:
+    """The rival is whichever exact method is the fastest on the first three queries."""
+
+    def answers(g: Graph, queries: list[Any] = asked, **how: Any) -> list[cutlab.Cut]:
+        return [cutlab.min_cut(g, **terminals, **how) for terminals in queries]
+
+    def by_peer(queries: list[Any], order: str) -> None:
+        for problem in (Problem(name, graph, terminals).rounded() for terminals in queries):
+            inputs = problem.graph, *capacities(problem)
+            spent.append(timed(partial(with_pseudoflow, *inputs, order), runs=1)[0])
+
+    trials, spent = {}, list[float]()
+    for solver in ("auto", "pseudoflow", "push-relabel"):
+        trials[solver] = timed(partial(answers, graph, asked[:3], solver=solver), runs=2)[0]
+    by_peer(asked[:3], "lifo")
+    if sum(spent) < min(trials.values()):
+        raise SystemExit(f"thinhpf is now the fastest on {name}; make it the rival.")
+    rival = min(trials, key=trials.__getitem__)
+    exact, best = timed(partial(answers, solver=rival), graph, runs=1)
+    whole, found = timed(lambda g: answers(g, via=cutlab.sparsify(g, keep=keep)), graph, runs=3)
+    setup = timed(partial(cutlab.sparsify, keep=keep), graph, runs=3)[0]
+    worst = max(cut.value / true.value for cut, true in zip(found, best, strict=True))
+    return {
+        "work": f"{len(asked)} × min_cut", "graph": name, "keep": keep,
+        "smaller side": share(best[0].side), "against": rival,
+        "solving alone": exact / (whole - setup),
+        "end to end": against(exact / whole, target, at_least=True),
+        "worst answer ÷ exact":
+            f"**{worst:.4f}**" if target and worst > 1.01 else f"{worst:.4f}",
+    }  # fmt: skip

@@ -97,3 +97,9 @@ def agree(ours: Any, theirs: Any, what: str) -> None:
 
 def milliseconds(seconds: float, answer: object = True) -> object:
     return f"> {1000 * seconds:,.0f}" if answer is None else 1000 * seconds
+
+
+def share(side: np.ndarray) -> str:
+    """The smaller side's share of the vertices."""
+    smaller = min(side.sum(), (~side).sum())
+    return "one vertex" if smaller == 1 else f"{smaller / len(side):.1%}"

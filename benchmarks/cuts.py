@@ -19,6 +19,7 @@ from .common import (
     graphs,
     integer,
     milliseconds,
+    one_pass,
     real,
     timed,
     timed_peer,
@@ -79,6 +80,22 @@ def cut_tree() -> Iterator[Row]:
                 "igraph": milliseconds(theirs, values),
                 "igraph ÷ cutlab": against(theirs / seconds, 5, at_least=True),
             }  # fmt: skip
+
+
+def cut_tree_at_scale() -> Iterator[Row]:
+    sizes = (10**4, 10**5, 10**6)
+    laws = ((f"power law, {n:,}", cutlab.generate("preferential-attachment", n=n)) for n in sizes)
+    before = 0.0
+    for name, graph in (*graphs("astro-ph.graph", "harvard.npz"), *laws):
+        unit, runs = one_pass(graph), 3 if graph.n < 10**6 else 1
+        seconds, weighted = (timed(cutlab.cut_tree, g, runs)[0] for g in (graph, real(graph)))
+        yield {
+            "graph": name, "edges": graph.m, "seconds": seconds,
+            "passes": against(seconds / unit, 40),
+            "passes, real weights": against(weighted / unit, 150),
+            "÷ the row above": against(seconds / before, 15) if before else "",
+        }  # fmt: skip
+        before = seconds * name.startswith("power law")
 
 
 def compact_program(graph: Graph) -> float:

@@ -22,14 +22,15 @@ from .common import (
     integer,
     milliseconds,
     real,
+    share,
     timed,
     timed_peer,
 )
 from .tables import against
 
 
-def ours(g: Graph, s: int, t: int) -> float:
-    return cutlab.min_cut(Graph.from_edges(g.u, g.v, g.w, n=g.n), s, t).value
+def ours(g: Graph, s: int, t: int) -> cutlab.Cut:
+    return cutlab.min_cut(Graph.from_edges(g.u, g.v, g.w, n=g.n), s, t)
 
 
 def with_scipy(g: Graph, s: int, t: int) -> float:
@@ -95,11 +96,12 @@ def cases() -> Iterator[tuple[str, str, Graph, int, int]]:
 
 def flows() -> Iterator[Row]:
     for name, weights, graph, s, t in cases():
-        seconds, value = timed(partial(ours, graph, s, t))
+        seconds, cut = timed(partial(ours, graph, s, t))
         again = timed(partial(cutlab.min_cut, graph, s, t))[0]
         row: Row = {
             "graph": name,
             "weights": weights,
+            "smaller side": share(cut.side),
             "cutlab": 1000 * seconds,
             "again": 1000 * again,
         }
@@ -108,7 +110,7 @@ def flows() -> Iterator[Row]:
             row[peer] = "-"
             if weights != "real" or peer in ("igraph", "NetworKit"):
                 theirs, answer = timed_peer(partial(solve, graph, s, t), max(2.0, 2 * seconds))
-                agree(value, answer, f"{peer} on {name}")
+                agree(cut.value, answer, f"{peer} on {name}")
                 row[peer] = milliseconds(theirs, answer)
                 times.append(theirs)
         target = 2 if name in ("planted", "geometric") else 1

@@ -8,6 +8,7 @@ from hypothesis import given
 from scipy.optimize import linprog
 
 import cutlab
+from cutlab._methods.checks import check_cut_tree
 from support import close, every_cut, graphs, medium_graphs
 
 SPARSEST = ["sparsest-cut-lp", "concurrent-flow", "spectral-sweep"]
@@ -58,6 +59,25 @@ def test_cut_tree_holds_every_pairs_cut_and_not_just_its_value(g):
         side = nx.node_connected_component(nx.restricted_view(tree, [], [lightest]), s)
         assert tree.edges[lightest]["weight"] == close(best)
         assert g.cut_value(np.isin(range(g.n), list(side))) == close(best)
+
+
+def test_every_edge_of_a_larger_cut_tree_is_a_minimum_cut():
+    chains = [nx.path_graph(150), nx.ring_of_cliques(20, 4), nx.circular_ladder_graph(40)]
+    chains = list(map(cutlab.as_graph, chains))
+    chains += [g.reweighted(np.linspace(*ends, g.m)) for g in chains for ends in ((1, 3), (3, 1))]
+    for g in [*medium_graphs(42), *chains]:
+        tree = cutlab.cut_tree(g)
+        for e, (s, t) in enumerate(zip(tree.u, tree.v, strict=True)):
+            piece = tree.reweighted(np.arange(tree.m) != e).components()
+            assert g.cut_value(piece == piece[s]) == close(tree.w[e])
+            assert cutlab.max_flow(g, s, t, "dinic").value == close(tree.w[e])
+
+
+def test_a_wrong_cut_tree_is_caught():
+    tree = cutlab.cut_tree(g := cutlab.generate("geometric", n=50, degree=4, weights="uniform"))
+    for e in range(tree.m):
+        with pytest.raises(cutlab.CutlabError, match="tree edge weighs"):
+            check_cut_tree(g, tree.reweighted(tree.w * (1 + (np.arange(tree.m) == e))))
 
 
 @pytest.mark.parametrize("solver", SPARSEST)

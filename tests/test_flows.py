@@ -9,7 +9,15 @@ import cutlab
 from cutlab import CutlabError, Graph
 from support import close, every_cut, graphs, medium_graphs
 
-REAL = ["push-relabel", "augmenting-paths", "dinic", "sampled-augmenting"]
+REAL = [
+    "auto",
+    "pseudoflow",
+    "boykov-kolmogorov",
+    "push-relabel",
+    "augmenting-paths",
+    "dinic",
+    "sampled-augmenting",
+]
 ALL = [*REAL, "goldberg-rao"]
 
 

@@ -20,7 +20,15 @@ def test_known_answers(name):
     for estimator in ("certificate", "partition", "window"):
         assert np.all(cutlab.strengths(g, estimator) <= k * (1 + 1e-9))
     for s, t, value in known.get("flows", ()):
-        for solver in ("push-relabel", "dinic", "augmenting-paths", "sampled-augmenting"):
+        for solver in (
+            "auto",
+            "pseudoflow",
+            "boykov-kolmogorov",
+            "push-relabel",
+            "dinic",
+            "augmenting-paths",
+            "sampled-augmenting",
+        ):
             assert cutlab.max_flow(g, s, t, solver).value == pytest.approx(value, abs=1e-9)
     if "symmetrize" in known:
         with pytest.raises(cutlab.CutlabError, match="symmetrize"):
@@ -45,3 +53,10 @@ def test_a_spec_on_facebook(write, tmp_path):
     assert table.exact_value.tolist() == [flow[2] for flow in flows] * 8
     assert (table.ratio[table.sampler == "compression"] >= 1).all()
     assert table.ratio[table.sampler == "smoothing"].between(0.3, 1 + 1e-9).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "total"), [("astro-ph.graph", 238_524), ("facebook_combined.txt", 172_965)]
+)
+def test_a_cut_trees_total(name, total):
+    assert cutlab.cut_tree(shared(name)).w.sum() == total

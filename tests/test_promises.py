@@ -12,7 +12,11 @@ from surface import surface
 
 DATA = ROOT / "tests" / "data"
 # Defaults that now choose for themselves, among solvers that all give the old answer.
-WIDENED = {}
+WIDENED = {
+    ("exports", "max_flow", "parameters", "solver", "default"): "'auto'",
+    ("exports", "min_cut", "parameters", "solver", "default"): "'auto'",
+    ("commands", "max-flow", "parameters", "--solver", "default"): "'auto'",
+}
 
 
 def breaks(old, new, path=()):

@@ -6,6 +6,7 @@ import pytest
 
 import cutlab
 from cutlab._results.compare import compare
+from cutlab._results.summary import headline, overview
 from support import cli
 
 NAME = "<script>window.hacked=1</script><img src=x onerror=window.hacked=1>"
@@ -44,6 +45,16 @@ def test_summarize(out):
         3 * rows.solve_seconds.median(),
     )
     assert first.speedup == pytest.approx(3 * rows.exact_seconds.median() / sum(spent))
+
+
+def test_the_headline_counts_its_queries_and_ignores_tiny_times(out):
+    table = cutlab.load_results(out).assign(estimate_seconds=0.0, sample_seconds=0.01)
+    assert "3.0 times as fast end to end over 3 queries" in headline(
+        table.assign(exact_seconds=0.04, solve_seconds=0.01)
+    )
+    tiny = table.assign(exact_seconds=9e-4, solve_seconds=1e-5, sample_seconds=1e-5)
+    assert "times as fast" not in headline(tiny)
+    assert all("speed-up" not in view for *_, view in overview(tiny))
 
 
 def test_figures_hold_the_data(out):

@@ -19,9 +19,12 @@ from .solvers.cuts import (
 )
 from .solvers.flows import (
     augmenting_paths,
+    auto,
+    boykov_kolmogorov,
     dinic,
     divided_flow,
     goldberg_rao,
+    pseudoflow,
     push_relabel,
     sampled_augmenting,
 )
@@ -61,6 +64,13 @@ def cutlab_solvers() -> list[Solver]:
     sparsest: Final = "sparsest-cut"
     program = (*_LINEAR, "scipy.optimize")
     return [
+        Solver("auto", auto.auto, with_supply=auto.with_supply),
+        Solver("pseudoflow", pseudoflow.pseudoflow, with_supply=pseudoflow.with_supply),
+        Solver(
+            "boykov-kolmogorov",
+            boykov_kolmogorov.boykov_kolmogorov,
+            with_supply=boykov_kolmogorov.with_supply,
+        ),
         Solver("push-relabel", push_relabel.push_relabel),
         Solver("augmenting-paths", augmenting_paths.augmenting_paths),
         Solver("dinic", dinic.dinic),

@@ -7,7 +7,7 @@ OK, SKIPPED, FAILED = "ok", "skipped", "failed"
 TIMEOUT, MEMORY, INVALID = "timeout", "memory", "invalid"
 BAD_INPUT, NO_ROOM = "bad-input", "no-room"  # these stop the run, and are no row's status
 FINAL = (OK, SKIPPED)  # any other outcome is tried again by the next run
-ARTIFACT_STAGES = ("graph", "estimate", "sample")
+ARTIFACT_STAGES = ("graph", "estimate", "sample", "terminals")
 
 
 class Call(NamedTuple):

@@ -24,6 +24,17 @@ Solver = Annotated[str | None, Option(help="A solver; see 'cutlab plugins'.")]
 Params = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter of the plugin.")
 ]
+Sources = Annotated[
+    list[str] | None,
+    Option("--source", metavar="LABEL", help="Tie this vertex to the source; repeatable."),
+]
+Sinks = Annotated[
+    list[str] | None,
+    Option("--sink", metavar="LABEL", help="Tie this vertex to the sink; repeatable."),
+]
+Capacity = Annotated[
+    Path | None, Option(metavar="TABLE", help="Lines of a label and its capacity; inf ties it.")
+]
 Result = dict[str, Any]
 
 
@@ -152,41 +163,74 @@ def min_cut(
     graph: Any,
     s: Annotated[str | None, Argument(help="With T: separate these two vertices.")] = None,
     t: Annotated[str | None, Argument()] = None,
+    source: Sources = None,
+    sink: Sinks = None,
+    source_capacity: Capacity = None,
+    sink_capacity: Capacity = None,
     solver: Solver = None,
     epsilon: Epsilon = None,
     via: Via = None,
     seed: Seed = 0,
     params: Params = None,
 ) -> Result:
-    """Find the global minimum cut, or the minimum cut between S and T."""
+    """Find the minimum cut between a source and a sink; without them, the global one."""
     how: Any = {"epsilon": epsilon, "via": _sample(graph, via), "seed": seed}
-    if (s is None) != (t is None):
-        raise CutlabError("Give both S and T, or neither for the global minimum cut.")
-    solver = solver or ("global-min-cut" if s is None else "push-relabel")
+    ends = _terminals(s, t, source, sink, source_capacity, sink_capacity)
+    solver = solver or ("auto" if ends else "global-min-cut")
     how = _params(params, "solver", solver) | how
-    if s is None:
+    if not ends:
         cut = cutlab.global_min_cut(graph, solver, **how)
         return {"value": cut.value, **_side(graph, cut.side)}
-    cut = cutlab.min_cut(graph, s, t, solver, **how)
+    cut = cutlab.min_cut(graph, solver=solver, **how | ends)
     return {"value": cut.value, **_side(graph, cut.side, smaller=False)}
 
 
 def max_flow(
     graph: Any,
-    s: Annotated[str, Argument(help="The source's label.")],
-    t: Annotated[str, Argument(help="The sink's label.")],
-    solver: Solver = "push-relabel",
+    s: Annotated[str | None, Argument(help="The source's label.")] = None,
+    t: Annotated[str | None, Argument(help="The sink's label.")] = None,
+    source: Sources = None,
+    sink: Sinks = None,
+    source_capacity: Capacity = None,
+    sink_capacity: Capacity = None,
+    solver: Solver = "auto",
     epsilon: Epsilon = None,
     out: Annotated[Path | None, Option(help="Write every edge's flow to this table.")] = None,
     seed: Seed = 0,
     params: Params = None,
 ) -> Result:
-    """Find a maximum flow from S to T."""
-    how: Any = {"epsilon": epsilon, "seed": seed}
+    """Find a maximum flow from a source to a sink."""
+    from .._methods.solve.terminals import terminals
+
+    ends = _terminals(s, t, source, sink, source_capacity, sink_capacity)
+    if not ends:
+        raise CutlabError("Give S and T, or a source and a sink by their options.")
+    how: Any = {"epsilon": epsilon, "seed": seed, **ends}
     more = _params(params, "solver", "divided-flow" if epsilon else solver)
-    flow = cutlab.max_flow(graph, s, t, str(solver), **more | how)
-    cut = {"cut_value": graph.cut_value(flow.side), **_side(graph, flow.side, smaller=False)}
-    return {"value": flow.value, **cut, **_write_edges(graph, out, flow=flow.flow)}
+    flow = cutlab.max_flow(graph, solver=str(solver), **more | how)
+    cut = terminals(graph, **ends).value(graph, flow.side)
+    found = {"value": flow.value, "cut_value": cut, **_side(graph, flow.side, smaller=False)}
+    return found | _write_edges(graph, out, flow=flow.flow)
+
+
+def _terminals(
+    s: str | None,
+    t: str | None,
+    source: list[str] | None,
+    sink: list[str] | None,
+    *tables: Path | None,
+) -> Result:
+    """The keywords of `cutlab.min_cut`; none if no terminal was named."""
+    from .._io.amounts import read_amounts
+
+    if (s is None) != (t is None):
+        raise CutlabError("Give both S and T, or neither. --source and --sink name one alone.")
+    found: Result = {}
+    for key, one, more in (("s", s, source), ("t", t, sink)):
+        found[key] = [label for label in (one, *(more or ())) if label is not None] or None
+    for key, table in zip(("source_capacity", "sink_capacity"), tables, strict=True):
+        found |= {key: read_amounts(table)} if table else {}
+    return {} if found == {"s": None, "t": None} else found
 
 
 def sparsest_cut(

@@ -7,7 +7,9 @@ from numpy import ndarray as Array
 from .._base.jit import kernel
 
 
-def canonical(n: int, u: Array, v: Array, w: Array, *, add: bool = True) -> tuple[Array, ...]:
+def canonical(
+    n: int, u: Array, v: Array, w: Array, *, add: bool = True
+) -> tuple[Array, Array, Array]:
     """Fresh arrays with u < v, sorted, without loops or zero weights, and repeats merged."""
     low, high, weight = np.empty(len(u), np.uint32), np.empty(len(u), np.uint32), np.empty(len(u))
     m, ordered, distinct = _orient(unsigned(u), unsigned(v), frozen(w.view()), low, high, weight)
@@ -18,7 +20,9 @@ def canonical(n: int, u: Array, v: Array, w: Array, *, add: bool = True) -> tupl
         )
     if not distinct:
         m = _merge(low, high, weight, add)
-    return tuple(a[:m] if 1.1 * m >= len(u) else a[:m].copy() for a in (low, high, weight))
+    if 1.1 * m >= len(u):
+        return low[:m], high[:m], weight[:m]
+    return low[:m].copy(), high[:m].copy(), weight[:m].copy()
 
 
 def frozen(array: Array) -> Array:
@@ -167,6 +171,16 @@ def crossing_weight(u: Array, v: Array, w: Array, side: Array) -> float:
     for e in range(len(u)):
         total += w[e] * (side[u[e]] != side[v[e]])
     return total
+
+
+@kernel(allocates=False)
+def crossing_weights(u: Array, v: Array, w: Array, sides: Array, cuts: Array) -> None:
+    """Add up 64 cuts at once. Bit i of a vertex's entry in `sides` is its side of cut i."""
+    for e in range(len(u)):
+        apart, bit = sides[u[e]] ^ sides[v[e]], 0
+        while apart:
+            cuts[bit] += w[e] * (apart & uint64(1))
+            apart, bit = apart >> uint64(1), bit + 1
 
 
 @kernel

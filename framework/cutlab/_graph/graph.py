@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import scipy.sparse
 
 MAX_SIZE = 2**31 - 1
-_MAX_TOTAL_WEIGHT = 1e307  # leaves room to add a few cut values
+MAX_TOTAL_WEIGHT = 1e307  # leaves room to add a few cut values
 
 
 class Adjacency:
@@ -66,6 +66,8 @@ class Graph:
         Each edge's weight. Read-only.
     labels : sequence
         The user's name for each vertex. It also takes a mask, as in ``labels[cut.side]``.
+    classes : ndarray of int or None
+        Each vertex's known class, numbered from 0.
 
     Notes
     -----
@@ -86,18 +88,27 @@ class Graph:
     v: np.ndarray
     w: np.ndarray
     labels: Labels
+    classes: np.ndarray | None
     _ends: tuple[np.ndarray, np.ndarray]
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise TypeError("Build a graph with Graph.from_edges, as_graph or read_graph.")
 
     @classmethod
-    def _trusted(cls, labels: Labels, u: np.ndarray, v: np.ndarray, w: np.ndarray) -> Graph:
+    def _trusted(
+        cls,
+        labels: Labels,
+        u: np.ndarray,
+        v: np.ndarray,
+        w: np.ndarray,
+        classes: np.ndarray | None = None,
+    ) -> Graph:
         """Wrap arrays that are already in canonical form."""
         graph = object.__new__(cls)
         ends = unsigned(u), unsigned(v)
         vars(graph).update(
             n=len(labels), m=len(w), labels=labels, _ends=ends,
+            classes=classes if classes is None else frozen(classes),
             u=ends[0].view(np.int32), v=ends[1].view(np.int32), w=frozen(w).view(),
         )  # fmt: skip
         return graph
@@ -111,6 +122,7 @@ class Graph:
         *,
         n: int | None = None,
         labels: Iterable[Any] | None = None,
+        classes: ArrayLike | None = None,
     ) -> Graph:
         """Build a graph from vertex indices, in O(m) time.
 
@@ -124,6 +136,8 @@ class Graph:
             The number of vertices, if some have no edge.
         labels : iterable, optional
             A distinct name for each vertex.
+        classes : array_like, optional
+            A known class for each vertex, for metrics and drawn queries to use.
 
         Examples
         --------
@@ -148,7 +162,13 @@ class Graph:
         check_size(int(n), len(tail))
         check_weights(weight)
         names = Labels(range(n)) if names is None else names
-        graph = cls._trusted(names, *_edges.canonical(n, tail, head, weight))
+        if classes is not None:
+            if np.shape(classes) != (n,):
+                raise CutlabError(
+                    f"classes has shape {np.shape(classes)}; give {n}, one per vertex."
+                )
+            classes = np.unique(classes, return_inverse=True)[1]
+        graph = cls._trusted(names, *_edges.canonical(n, tail, head, weight), classes)
         if graph.m < len(tail):
             report_dropped(tail, head, weight, "")
         return graph
@@ -160,7 +180,7 @@ class Graph:
             raise CutlabError(f"Got weights of shape {weight.shape}; give {self.m}, one per edge.")
         kept = np.flatnonzero(weight != 0)
         check_weights(weight := weight[kept])
-        return Graph._trusted(self.labels, self.u[kept], self.v[kept], weight)
+        return Graph._trusted(self.labels, self.u[kept], self.v[kept], weight, self.classes)
 
     def index(self, label: Any) -> int:
         """The index of the vertex with this label."""
@@ -237,7 +257,7 @@ class Graph:
         raise AttributeError("A Graph is immutable.")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Graph._trusted, (self.labels, self.u, self.v, self.w)
+        return Graph._trusted, (self.labels, self.u, self.v, self.w, self.classes)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Graph):
@@ -272,13 +292,13 @@ def as_weights(values: ArrayLike) -> np.ndarray:
 def check_weights(w: np.ndarray, place: Any = "edge {}".format) -> None:
     """Refuse weights that a graph cannot hold. ``place(i)`` says where entry i came from."""
     with np.errstate(over="ignore", invalid="ignore"):
-        if w.min(initial=0.0) >= 0 and w.sum() <= _MAX_TOTAL_WEIGHT:
+        if w.min(initial=0.0) >= 0 and w.sum() <= MAX_TOTAL_WEIGHT:
             return
     bad = np.flatnonzero(~(np.isfinite(w) & (w >= 0)))
     if not len(bad):
         raise CutlabError(
             f"{place(int(w.argmax()))}: the weights add up to more than "
-            f"{_MAX_TOTAL_WEIGHT:g}. Divide them all by a constant."
+            f"{MAX_TOTAL_WEIGHT:g}. Divide them all by a constant."
         )
     value = w[bad[0]]
     fault = "missing or NaN" if np.isnan(value) else "negative" if value < 0 else "infinite"

@@ -1,6 +1,7 @@
 """The user's names for vertices."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -79,3 +80,13 @@ class Labels(Sequence[Any]):
             if str(label) in self._by_text:
                 return self._by_text[str(label)]
         raise CutlabError(f"There is no vertex {label!r}. The graph's labels are {self!r}.")
+
+    def _find_all(self, labels: Any) -> np.ndarray:
+        if self._first is not None and len(labels) and isinstance(labels[0], int | np.integer):
+            with suppress(ValueError):  # they are not all numbers
+                if (array := np.asarray(labels)).dtype.kind in "iu":
+                    index = array.astype(np.int64) - self._first
+                    if index.min() >= 0 and index.max() < len(self):
+                        return index
+        items = labels.tolist() if isinstance(labels, np.ndarray) else labels
+        return np.fromiter(map(self._find, items), np.int64, len(items))

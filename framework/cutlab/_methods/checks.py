@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import InvalidAnswer
-from .._graph.answers import Cut, Flow
-from .._graph.edges import frozen, vertex_sums
+from .._graph.answers import Cut
+from .._graph.edges import crossing_weights
 from .._graph.graph import Graph
 from .._plugins.hooks import Solver
 
 TOLERANCE = 1e-9
 
 
-def _numbers(found: Any, length: int, what: str) -> np.ndarray:
+def as_numbers(found: Any, length: int, what: str) -> np.ndarray:
     try:
         array = np.ascontiguousarray(found, dtype=np.float64)
     except (TypeError, ValueError):
@@ -24,7 +24,7 @@ def _numbers(found: Any, length: int, what: str) -> np.ndarray:
     return array
 
 
-def _number(found: Any, what: str) -> float:
+def as_number(found: Any, what: str) -> float:
     try:
         if math.isfinite(found):
             return float(found)
@@ -33,12 +33,12 @@ def _number(found: Any, what: str) -> float:
     raise InvalidAnswer(f"{what} is {found!r}; it must be a finite number.")
 
 
-def _close(a: float, b: float) -> bool:
+def close(a: float, b: float) -> bool:
     return math.isclose(a, b, rel_tol=TOLERANCE)
 
 
 def check_strengths(graph: Graph, found: Any) -> np.ndarray:
-    strengths = _numbers(found, graph.m, "The strengths")
+    strengths = as_numbers(found, graph.m, "The strengths")
     if graph.m and not (strengths.min() > 0 and strengths.max() < np.inf):
         edge = int(np.argmin((strengths > 0) & np.isfinite(strengths)))
         raise InvalidAnswer(f"Edge {edge} has strength {strengths[edge]}, not positive and finite.")
@@ -74,50 +74,13 @@ def _on_same_vertices(graph: Graph, found: Any) -> Graph:
     return found if same else Graph._trusted(graph.labels, found.u, found.v, found.w)
 
 
-def _side(graph: Graph, found: Any) -> np.ndarray:
+def as_side(graph: Graph, found: Any, proper: bool = True) -> np.ndarray:
     side = np.asarray(found)
     if side.dtype != bool or side.shape != (graph.n,):
         raise InvalidAnswer(f"The side must be a boolean array of length {graph.n}.")
-    if side.all() or not side.any():
+    if proper and (side.all() or not side.any()):
         raise InvalidAnswer("The cut has every vertex on one side, and so separates nothing.")
     return side
-
-
-def check_flow(graph: Graph, s: int, t: int, found: Any, *, exact: bool) -> Flow:
-    """Capacities, conservation and the cut. A cut of the flow's own value proves both optimal."""
-    if not isinstance(found, Flow):
-        raise InvalidAnswer(f"Expected a cutlab.Flow, not {type(found).__name__}.")
-    value = _number(found.value, "The flow's value")
-    flow = _numbers(found.flow, graph.m, "The flows")
-    used = np.flatnonzero(flow != 0)
-    u, v, amount = *(frozen(ends[used]) for ends in graph._ends), frozen(flow[used])
-    within = np.abs(amount) <= graph.w[used] * (1 + TOLERANCE)
-    if not within.all():
-        edge = used[within.argmin()]
-        ends = f"{graph.labels[graph.u[edge]]!r} to {graph.labels[graph.v[edge]]!r}"
-        raise InvalidAnswer(
-            f"The flow {flow[edge]:g} from {ends} exceeds the capacity {graph.w[edge]:g}."
-        )
-    excess = vertex_sums(graph.n, u, v, amount, -1.0)
-    excess[s] -= value
-    excess[t] += value
-    rounding = 1e-13 * vertex_sums(graph.n, u, v, frozen(np.abs(amount)), 1.0)
-    leaks = np.abs(excess) > TOLERANCE * abs(value) + rounding
-    if leaks.any():
-        vertex = int(leaks.argmax())
-        raise InvalidAnswer(
-            f"A flow of value {value:g} is not conserved at vertex {graph.labels[vertex]!r}: "
-            f"it is off by {excess[vertex]:g}."
-        )
-    side = _side(graph, found.side)
-    if not side[s] or side[t]:
-        raise InvalidAnswer("The cut does not separate s from t: it must be true at s, false at t.")
-    if exact and not _close(cut := graph.cut_value(side), value):
-        raise InvalidAnswer(
-            f"The flow has value {value:.12g} and the cut weighs {cut:.12g}; "
-            "a maximum flow and a minimum cut are equal."
-        )
-    return Flow(value, flow, side)
 
 
 def objective(problem: str, graph: Graph, side: np.ndarray) -> float:
@@ -134,8 +97,8 @@ def check_cut(solver: Solver, graph: Graph, found: Any, balance: float | None) -
     problem = solver.problem
     if not isinstance(found, Cut):
         raise InvalidAnswer(f"Expected a cutlab.Cut, not {type(found).__name__}.")
-    side, claimed = _side(graph, found.side), _number(found.value, "The cut's value")
-    if not _close(value := objective(problem, graph, side), claimed):
+    side, claimed = as_side(graph, found.side), as_number(found.value, "The cut's value")
+    if not close(value := objective(problem, graph, side), claimed):
         raise InvalidAnswer(f"The cut's value is {value:.12g}, not the {claimed:.12g} reported.")
     smaller = min(int(side.sum()), int((~side).sum()))
     if problem == "bisection" and balance and smaller < smallest_side(graph.n, balance):
@@ -145,7 +108,7 @@ def check_cut(solver: Solver, graph: Graph, found: Any, balance: float | None) -
         raise InvalidAnswer(f"The cut weighs {value:.12g}, but a single vertex weighs less.")
     if found.lower_bound is None:
         return Cut(value, side)
-    bound = _number(found.lower_bound, "The lower bound")
+    bound = as_number(found.lower_bound, "The lower bound")
     if bound > value * (1 + 1e-6):
         raise InvalidAnswer(f"The lower bound {bound:.12g} exceeds the cut found, {value:.12g}.")
     return Cut(value, side, min(bound, value))
@@ -157,8 +120,20 @@ def check_cut_tree(graph: Graph, found: Any) -> Graph:
     spans = np.array_equal(tree.components(), graph.components())
     if not spans or tree.m != graph.n - graph._component_count:
         raise InvalidAnswer("A cut tree must be a forest that spans each component of the graph.")
-    for edge in np.unique(np.linspace(0, tree.m - 1, min(tree.m, 64)).astype(int)):
-        piece = tree.reweighted(np.arange(tree.m) != edge).components()
-        if not _close(cut := graph.cut_value(piece == piece[tree.u[edge]]), tree.w[edge]):
-            raise InvalidAnswer(f"A tree edge weighs {tree.w[edge]:.12g} and its cut {cut:.12g}.")
+    chosen = np.unique(np.linspace(0, tree.m - 1, min(tree.m, 64)).astype(int))
+    # A vertex's mask tells which chosen edges lie on its path from a root.
+    piece = tree.reweighted(~np.isin(np.arange(tree.m), chosen)).components()
+    masks = np.zeros(graph.n, np.uint64)
+    links = [(1 << bit, piece[tree.u[e]], piece[tree.v[e]]) for bit, e in enumerate(chosen)]
+    known: dict[int, int] = {}
+    while links:
+        link = next((x for x in links if x[1] in known or x[2] in known), links[0])
+        links.remove(link)
+        near, far = link[1:] if link[2] not in known else link[:0:-1]
+        masks[far] = known[far] = known.setdefault(near, 0) ^ link[0]
+    cuts = np.zeros(64)
+    crossing_weights(*graph._ends, graph.w, masks[piece], cuts)
+    for claimed, cut in zip(tree.w[chosen], cuts, strict=False):
+        if not close(cut, claimed):
+            raise InvalidAnswer(f"A tree edge weighs {claimed:.12g} and its cut {cut:.12g}.")
     return tree

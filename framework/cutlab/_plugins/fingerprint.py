@@ -45,7 +45,7 @@ class Fingerprints:
         if (plugin.kind, plugin.name) not in self._known:
             hook = _file(self._registry.module(plugin))
             files = {hook} if hook else set()
-            for function in _functions(plugin.function):
+            for function in _functions(plugin.function, getattr(plugin, "with_supply", None)):
                 files |= self.closure(_file(function))
             found = digest(sorted(map(self._digest, files)), missing(plugin), self.framework)
             self._known[plugin.kind, plugin.name] = found
@@ -65,9 +65,9 @@ class Fingerprints:
         return found
 
 
-def _functions(function: Any) -> Iterator[Any]:
-    """The function, and those that it is assembled from."""
-    seen, waiting = set(), [function]
+def _functions(*functions: Any) -> Iterator[Any]:
+    """The functions, and those that they are assembled from."""
+    seen, waiting = set(), list(functions)
     while waiting:
         if callable(current := waiting.pop()) and id(current) not in seen:
             seen.add(id(current))

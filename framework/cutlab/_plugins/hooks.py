@@ -110,6 +110,11 @@ class Solver(Plugin):
     exact : bool
         A flow, global minimum cut or cut tree is optimal. Sparsest cuts and bisections are never
         taken to be.
+    with_supply : callable, optional
+        A short cut for an exact flow solver without parameters: ``f(graph, supply) -> (flow,
+        side)``. `supply` is each vertex's source capacity less its sink capacity, and may be
+        infinite. `flow` is within the capacities but need not be conserved; `side` holds all the
+        excess and no deficit, and the flow fills the edges that leave it.
 
     Examples
     --------
@@ -124,6 +129,7 @@ class Solver(Plugin):
     problem: Problem = "max-flow"
     _: KW_ONLY
     exact: bool = True
+    with_supply: Callable[..., Any] | None = None
 
 
 @dataclass(frozen=True)

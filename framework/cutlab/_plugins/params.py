@@ -134,6 +134,13 @@ def _check_one_size(owner: str, known: dict[str, Parameter], given: Mapping[str,
         )
 
 
+def yield_to(plugin: Plugin, params: dict[str, Any], **keywords: Any) -> dict[str, Any]:
+    """The keywords that are ours. One that the plugin has itself goes to its `params` instead."""
+    known = parameters(plugin.function)
+    params |= {key: x for key, x in keywords.items() if key in known and x is not None}
+    return {key: x for key, x in keywords.items() if key not in known}
+
+
 def missing(plugin: Plugin) -> list[str]:
     """The required packages that are not installed, found without importing any."""
     packages = (module.partition(".")[0] for module in plugin.requires)

@@ -13,6 +13,7 @@ from .store import load_results
 from .table import PARAMETER_PREFIXES, break_even
 
 PARTS = ["graph", "estimator", "sampler", "solver"]
+LEAST_SECONDS = 1e-3  # a shorter solve is mostly overhead, and supports no claim of speed
 _SIZES = ("sampler_keep", "sampler_rho", "sampler_epsilon")
 
 
@@ -103,7 +104,7 @@ def aggregate(table: DataFrame, keys: list[str]) -> DataFrame:
 
 def headline(table: DataFrame) -> str:
     """The main finding on error, and the main finding on time."""
-    table = labelled(table)[table["status"] == OK]
+    table = labelled(against_the_fastest(table))[table["status"] == OK]
     sampled = table[(table["kept"] < 1) | table["groups"].notna()]
     found = [
         _on_error(aggregate(sampled, ["graph", "sampler"]).dropna(subset="cut_error_found")),
@@ -136,23 +137,32 @@ def _on_error(summary: DataFrame) -> str:
 
 
 def _on_time(summary: DataFrame) -> str:
-    summary = summary.dropna(subset="speedup")
-    if summary.empty:
-        return ""
+    timed = summary.dropna(subset="speedup")
+    if (summary := timed[timed["exact_seconds"] >= LEAST_SECONDS]).empty:
+        return "" if timed.empty else "Solving took under a millisecond, too little to compare."
     best = summary.loc[summary["speedup"].idxmax()]
     where = f"{best['solver']} on {best['graph']} with {best['sampler']}"
+    asked = count(int(best["queries"]), "query", "queries")
     if best["speedup"] > 1:
         return (
             f"Sparsifying paid most for {where}: {best['speedup']:.1f} times as fast end to end "
-            f"and at most {best['worst_deviation']:.1%} off."
+            f"over {asked}, and at most {best['worst_deviation']:.1%} off."
         )
     soonest = summary.loc[summary["break_even_queries"].idxmin()]
     if math.isinf(queries := soonest["break_even_queries"]):
         return "Sparsifying did not pay: no solver was faster on a sample."
     return (
-        f"Sparsifying did not pay at this number of queries; {soonest['solver']} on "
-        f"{soonest['graph']} would break even at {count(int(queries), 'query', 'queries')}."
+        f"Sparsifying did not pay over {count(int(soonest['queries']), 'query', 'queries')}; "
+        f"{soonest['solver']} on {soonest['graph']} would break even at {queries:,.0f}."
     )
+
+
+def against_the_fastest(table: DataFrame) -> DataFrame:
+    """With each flow's unsampled time as that of the run's fastest solver on the same query."""
+    graph = [name for name in settings(table) if name.startswith("graph")]
+    fastest = table.groupby([*graph, "query"], dropna=False)["exact_seconds"].transform("min")
+    flows = table["query"].notna() & table["exact_seconds"].notna()
+    return table.assign(exact_seconds=fastest.where(flows, table["exact_seconds"]))
 
 
 def tally(table: DataFrame) -> str:
@@ -167,6 +177,7 @@ _FORMATS = {
     "cut_error_found": ("worst cut found", "{:.1%}"),
     "cut_error_bound": ("at most", "{:.1%}"),
     "ratio": ("answer ÷ exact", "{:.3f}"),
+    "queries": ("queries", "{:,.0f}"),
     "speedup": ("speed-up", "{:.2g}×"),
     "break_even_queries": ("break-even queries", "{:,.0f}"),
 }
@@ -175,18 +186,21 @@ _VIEWS = [
      ["estimator"], ["strength_cost", "estimate_seconds"]),
     ("Samplers", "Relative error of cuts, averaged over estimators and seeds.",
      ["sampler"], ["kept", "cut_error_found", "cut_error_bound"]),
-    ("Solvers", "Answers are weighed on the original graph. Speed-up includes sparsifying.",
-     ["solver", "sampler"], ["ratio", "speedup", "break_even_queries"]),
+    ("Solvers", "Weighed on the original graph. Speed-up is end to end, against the fastest.",
+     ["solver", "sampler"], ["ratio", "queries", "speedup", "break_even_queries"]),
 ]  # fmt: skip
 
 
 def overview(table: DataFrame) -> list[tuple[str, str, DataFrame]]:
     """Three small tables of text, each with a title and a line that explains it."""
-    table, views = labelled(table), []
+    table, views = labelled(against_the_fastest(table)), []
     table = table[table["status"] == OK]
     for title, note, keys, columns in _VIEWS:
         summary = aggregate(table[table[keys[0]] != ""], ["graph", *keys])
         summary = summary.sort_values(["graph", keys[0]], kind="stable")
+        summary.loc[summary["exact_seconds"] < LEAST_SECONDS, ["speedup", "break_even_queries"]] = (
+            math.nan
+        )
         view = summary[["graph", *keys]].copy()
         for column in columns:
             if summary[column].notna().any():

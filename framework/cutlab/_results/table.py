@@ -23,7 +23,7 @@ COLUMNS = {
     "status": "string", "message": "string", "log": "string",
     "strength_cost": "float64", "edges_kept": "Int64", "groups": "Int64", "guaranteed": "bool",
     "value": "float64", "exact_value": "float64", "ratio": "float64",
-    "sample_value": "float64", "lower_bound": "float64",
+    "sample_value": "float64", "lower_bound": "float64", "smaller_side": "Int64",
     "cut_error_found": "float64", "cut_error_bound": "float64",
     "estimate_seconds": "float64", "sample_seconds": "float64",
     "solve_seconds": "float64", "exact_seconds": "float64", "peak_memory_bytes": "Int64",

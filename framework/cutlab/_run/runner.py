@@ -107,7 +107,7 @@ def run_spec(
 
 def check_spec(path: PathLike, out: PathLike | None) -> dict[str, Any]:
     """Validate a spec, read its files, and count its trials."""
-    from .._workers.stages import named_pair, read_input
+    from .._workers.stages import named_terminals, read_input
 
     spec = read_spec(path)
     plan, store = make_plan(spec), _store(spec, out)
@@ -119,7 +119,7 @@ def check_spec(path: PathLike, out: PathLike | None) -> dict[str, Any]:
             graph = read_input(plan.tasks[key], file, spec.registry)
             for task in inputs:
                 if task.needs.get("graph") == key:
-                    named_pair(task, graph)
+                    named_terminals(task, graph)
     done = _count_done(plan, outcomes)
     return {"name": spec.name, "trials": len(plan.rows), "done": done, "out": str(store.folder)}
 
@@ -141,7 +141,7 @@ def _inputs(plan: Plan) -> list[Task]:
     return [
         task
         for task in plan.tasks.values()
-        if "file" in task.details or isinstance(task.details.get("pair"), tuple)
+        if task.details.keys() & {"file", "given"} or isinstance(task.details.get("pair"), tuple)
     ]
 
 

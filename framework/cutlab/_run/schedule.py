@@ -104,9 +104,9 @@ class Schedule:
 
     def _execute(self, task: Task) -> tuple[Task, Outcome]:
         cache = self.store.cache
-        paths = {role: f"{cache}/{key}" for role, key in task.needs.items() if role != "query"}
-        paths |= {"file": task.details["file"]} if "file" in task.details else {}
         values = {role: self.outcomes[key].values for role, key in task.needs.items()}
+        paths = {r: f"{cache}/{key}" for r, key in task.needs.items() if "ends" not in values[r]}
+        paths |= {"file": task.details["file"]} if "file" in task.details else {}
         return task, self.executor.execute(Job(task, paths, values, f"{cache}/{task.key}"))
 
     def _record(self, task: Task, outcome: Outcome) -> None:

@@ -12,6 +12,7 @@ from .._base.task import Call, Task
 from .._io.catalogue import BUILT_IN, choose_format
 from .._plugins.fingerprint import Fingerprints, digest, file_digest
 from .._plugins.params import parameters
+from .queries import TerminalQuery
 from .spec import Choice, GraphChoice, SolverChoice, Spec
 
 Row = dict[str, Any]  # "columns": what ran; "tasks": role to key
@@ -117,18 +118,23 @@ class _Planner:
         details = {"file": str(source.file), "content": content, "options": options}
         return self.add("graph", source.name, (content, name, options), call, {}, **details)
 
+    def query(self, query: Any, graph: _Step, place: str) -> _Step:
+        if isinstance(query, TerminalQuery):
+            stage, named, what, details = "terminals", query.name, query.identity, query.details
+        else:
+            named = f"pair {query + 1}" if isinstance(query, int) else " -> ".join(query)
+            stage, what, details = "query", query, {"pair": query, "stream": graph.task.seed}
+        title = f"{graph.task.title} > {named}"
+        step = self.add(stage, title, what, None, {"graph": graph}, place=place, **details)
+        return step._replace(columns={"query": named})
+
     def solve(
         self, solver: SolverChoice, query: Any, graph: _Step, sample: _Step
     ) -> dict[str, _Step]:
         asked = {}
         if query is not None:
             if (memo := (id(graph), query)) not in self.steps:
-                named = f"pair {query + 1}" if isinstance(query, int) else " -> ".join(query)
-                step = self.add(
-                    "query", f"{graph.task.title} > {named}", query, None, {"graph": graph},
-                    pair=query, stream=graph.task.seed, place=str(solver.node.error("")),
-                )  # fmt: skip
-                self.steps[memo] = step._replace(columns={"query": named})
+                self.steps[memo] = self.query(query, graph, str(solver.node.error("")))
             asked["query"] = self.steps[memo]
         exact = self.step("solve", solver, None, graph=graph, **asked)
         sampled = self.step("solve", solver, None, graph=graph, sample=sample, **asked)

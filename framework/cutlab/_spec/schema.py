@@ -4,9 +4,11 @@ from typing import Any
 
 import pydantic
 
+from .._methods.solve.draws import DRAWS
 from .._plugins.hooks import Plugin
 from .._plugins.params import parameters, summary
 from .._plugins.registry import Registry
+from .queries import GIVEN, Draw
 from .spec import FILE
 
 Schema = dict[str, Any]
@@ -25,7 +27,11 @@ def spec_schema(registry: Registry) -> Schema:
             found.append(
                 _entry(
                     plugin,
-                    {key: {"anyOf": [name, among]}, **own, **({"pairs": pairs} if flows else {})},
+                    {
+                        key: {"anyOf": [name, among]},
+                        **own,
+                        **({"pairs": pairs, "queries": _queries()} if flows else {}),
+                    },
                 )
             )
             found += [name] if key == "name" else []
@@ -52,6 +58,14 @@ def spec_schema(registry: Registry) -> Schema:
     }
     heading = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "cutlab spec"}
     return heading | _object(properties, ["graphs"])
+
+
+def _queries() -> Schema:
+    label = {"type": ["string", "number"]}
+    amounts = {"type": ["object", "array", "string"]}
+    given = {key: amounts if "capacity" in key else _axis(label) for key in GIVEN}
+    draws = (_entry(Draw(n, f), {"draw": {"const": n}, "count": _COUNT}) for n, f in DRAWS.items())
+    return _axis({"anyOf": [_object(given | {"name": _TEXT}, []), *draws]})
 
 
 def _entry(plugin: Plugin, own: dict[str, Schema]) -> Schema:

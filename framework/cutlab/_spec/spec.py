@@ -1,5 +1,6 @@
 """A spec, validated and with its lists expanded."""
 
+import functools
 import itertools
 import math
 import os
@@ -16,8 +17,9 @@ from .._plugins.hooks import Format, Plugin
 from .._plugins.params import ParameterError, parameters, validate
 from .._plugins.registry import Registry
 from .document import Node, load
+from .queries import Query, read_pairs, read_queries
+from .values import axis, check_count, counted, existing, whole
 
-MOST_TRIALS = 200_000
 KEYS = (
     "graphs",
     "name",
@@ -69,7 +71,7 @@ class GraphChoice(Choice):
 
 @dataclass
 class SolverChoice(Choice):
-    queries: list[int | tuple[str, str] | None] = field(default_factory=list)
+    queries: list[Query] = field(default_factory=list)
 
 
 @dataclass
@@ -103,7 +105,7 @@ def read_spec(path: str | os.PathLike[str]) -> Spec:
     name = top["name"].word() if "name" in top else path.stem
     if name in (".", "..") or "/" in name or "\\" in name:
         raise top.get("name", root).error("the name becomes a folder's, so it cannot be a path.")
-    files = list(dict.fromkeys(_existing(node, path) for node in items("plugins")))
+    files = list(dict.fromkeys(existing(node, path) for node in items("plugins")))
     reader = _Reader(Registry(files), path)
 
     def choices(kind: str, default: str = "") -> list[Choice]:
@@ -124,7 +126,7 @@ def read_spec(path: str | os.PathLike[str]) -> Spec:
             raise metric.node.error("a metric has one set of columns, so it can be listed once.")
     queries = sum(len(solver.queries) for solver in spec.solvers) or 1
     samples = len(spec.graphs) * len(spec.estimators) * len(spec.samplers) * len(spec.seeds)
-    _check_count(root, samples * queries)
+    check_count(root, samples * queries)
     return spec
 
 
@@ -137,7 +139,7 @@ class _Reader:
         if name_key not in fields:
             raise node.error(f"this {kind} has no {name_key!r}. Add one.")
         found = []
-        for name in _axis(fields.pop(name_key)):
+        for name in axis(fields.pop(name_key)):
             word = name.word()
             try:
                 plugin = self.registry.get(kind, word)
@@ -151,9 +153,9 @@ class _Reader:
     ) -> list[Choice]:
         known = parameters(plugin.function)
         axes = {
-            key: _axis(value, key in known and known[key].takes_list)
+            key: axis(value, key in known and known[key].takes_list)
             for key, value in fields.items()
-            if key not in own or (key == "seed" and key in known)
+            if key not in own or (key in ("seed", "queries") and key in known)
         }
         self.grow(node, math.prod(map(len, axes.values())))
         found = []
@@ -168,7 +170,7 @@ class _Reader:
 
     def grow(self, node: Node, more: int) -> None:
         self.expanded += more
-        _check_count(node, self.expanded)
+        check_count(node, self.expanded)
 
     def graphs(self, node: Node) -> list[GraphChoice]:
         fields = node.value if isinstance(node.value, dict) else {"file": node}
@@ -180,7 +182,7 @@ class _Reader:
         if "generator" in fields:
             choices = self.choices("generator", node, "generator", "name", "seed")
             own_seed = "seed" in fields and "seed" not in choices[0].params
-            seeds: list[Any] = [_whole(n) for n in _axis(fields["seed"])] if own_seed else [None]
+            seeds: list[Any] = [whole(n) for n in axis(fields["seed"])] if own_seed else [None]
             self.grow(node, len(choices) * (len(seeds) - 1))
             return [
                 GraphChoice(c.plugin, c.params, node, name or c.plugin.name, seed=seed)
@@ -188,8 +190,8 @@ class _Reader:
                 for seed in seeds
             ]
         found = []
-        for file in _axis(fields["file"]):
-            where = _existing(file, self.path)
+        for file in axis(fields["file"]):
+            where = existing(file, self.path)
             for c in self.expand(FILE, file, fields, ("file", "name")):
                 try:
                     choose_format(where, c.params.get("format"), self.registry)
@@ -199,77 +201,26 @@ class _Reader:
         return found
 
     def solvers(self, node: Node) -> list[SolverChoice]:
-        pairs = node.value.get("pairs") if isinstance(node.value, dict) else None
-        queries, found = _pairs(pairs) if pairs else [0], []
-        for c in self.choices("solver", node, "name", "pairs"):
-            flows = getattr(c.plugin, "problem", "") == "max-flow"
-            if pairs and not flows:
-                raise pairs.error(f"{c.plugin.name!r} takes no s and t. Remove this key.")
-            found.append(
-                SolverChoice(c.plugin, c.params, pairs or node, queries if flows else [None])
-            )
+        fields, found = node.value if isinstance(node.value, dict) else {}, []
+        read = functools.cache(lambda: read_queries(fields["queries"], self.path))
+        for c in self.choices("solver", node, "name", "pairs", "queries"):
+            pairs = fields.get("pairs")
+            terminals = None if "queries" in c.params else fields.get("queries")
+            asked = pairs or terminals
+            if getattr(c.plugin, "problem", "") == "max-flow":
+                queries = (read_pairs(pairs) if pairs else []) + (read() if terminals else [])
+                found.append(SolverChoice(c.plugin, c.params, asked or node, queries or [0]))
+            elif asked:
+                raise asked.error(f"{c.plugin.name!r} takes no s and t. Remove this key.")
+            else:
+                found.append(SolverChoice(c.plugin, c.params, node, [None]))
         return found
-
-
-def _axis(node: Node, of_lists: bool = False) -> list[Node]:
-    """A list is an axis of the grid; for a parameter that is itself a list, a list of lists is."""
-    if not isinstance(node.value, list):
-        return [node]
-    if of_lists and not (node.value and all(isinstance(n.value, list) for n in node.value)):
-        return [node]
-    if not node.value:
-        raise node.error("an empty list leaves nothing to run. Give at least one value.")
-    return node.value
-
-
-def _existing(node: Node, spec: Path) -> Path:
-    written = os.path.expanduser(node.word())
-    for path in (spec.parent / written, spec.parent / written.replace("\\", "/")):
-        if os.path.isfile(path):
-            return Path(os.path.abspath(path))
-    raise node.error(f"there is no file {spec.parent / written}. Paths are relative to the spec.")
-
-
-def _check_count(node: Node, trials: int) -> None:
-    if trials > MOST_TRIALS:
-        raise node.error(
-            f"the grid has at least {trials:,} trials and the limit is {MOST_TRIALS:,}. "
-            "Shorten its lists, or split it into several specs."
-        )
-
-
-def _whole(node: Node, least: int = 0) -> int:
-    value = float(node.value) if isinstance(node.value, float) else node.value
-    if isinstance(value, str) and value.isdecimal() and len(value) < 19:
-        value = int(value)
-    if type(value) not in (int, float) or value % 1 or not least <= value < 2**63:
-        raise node.error(f"expected a whole number, {least} or more, not {node.plain()!r}.")
-    return int(value)
-
-
-def _counted(node: Node) -> range:
-    _check_count(node, _whole(node, 1))
-    return range(_whole(node))
 
 
 def _seeds(node: Node) -> list[int]:
     if isinstance(node.value, list):
-        return list(dict.fromkeys(map(_whole, _axis(node))))
-    return list(_counted(node))
-
-
-def _pairs(node: Node) -> list[Any]:
-    if not isinstance(node.value, list):
-        return list(_counted(node))
-    pairs = []
-    for pair in _axis(node):
-        if not isinstance(pair.value, list) or len(pair.value) != 2:
-            raise pair.error("expected a count, or pairs of labels such as [[0, 5], [2, 7]].")
-        s, t = (end.word() for end in pair.value)
-        if s == t:
-            raise pair.error(f"s and t are the same vertex, {s}. Give two different vertices.")
-        pairs.append((s, t))
-    return pairs
+        return list(dict.fromkeys(map(whole, axis(node))))
+    return list(counted(node))
 
 
 def _limits(node: Node) -> Limits:

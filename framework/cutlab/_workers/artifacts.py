@@ -25,6 +25,9 @@ def save(path: str, found: Graph | list[Graph] | np.ndarray, *, lasting: bool) -
             a for g in (found if isinstance(found, list) else [found]) for a in (g.u, g.v, g.w)
         ]
     if lasting and isinstance(found, Graph):
+        if found.classes is not None:
+            header["classes"] = True
+            arrays.append(found.classes)
         if found.labels._integers:
             arrays.append(np.asarray(found.labels))
         else:
@@ -62,5 +65,9 @@ def load(path: str, graph: Graph | None = None) -> Any:
         labels = Labels(header["labels"] if "labels" in header else arrays.pop())
     else:
         labels = graph.labels
-    graphs = [Graph._trusted(labels, *arrays[i : i + 3]) for i in range(0, len(arrays), 3)]
+    classes = arrays.pop() if "classes" in header else None
+    graphs = [
+        Graph._trusted(labels, arrays[i], arrays[i + 1], arrays[i + 2], classes)
+        for i in range(0, len(arrays), 3)
+    ]
     return graphs if header["division"] else graphs[0]

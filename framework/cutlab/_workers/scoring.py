@@ -1,6 +1,5 @@
 """Checking a solver's answer on what it was given, and scoring it on the original graph."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,30 +8,20 @@ from numpy import ndarray as Array
 
 from .._base.errors import Skip
 from .._base.jit import kernel
-from .._graph.answers import Flow
 from .._graph.graph import Graph
-from .._methods.checks import check_cut, check_cut_tree, check_flow, objective
-from .._methods.solve import require_a_cut
+from .._methods.checks import check_cut, check_cut_tree, objective
+from .._methods.solve.certify import tally
+from .._methods.solve.cuts import require_a_cut
+from .._methods.solve.flows import Solve, route
+from .._methods.solve.terminals import Terminals
 from .._plugins.hooks import Solver
 
 
-def solve_and_score(
-    solver: Solver,
-    solve: Callable[..., Any],
-    graph: Graph,
-    sample: Graph | list[Graph],
-    ends: tuple[int, ...],
-    balance: float | None,
+def score_cut(
+    solver: Solver, solve: Solve, graph: Graph, sample: Graph | list[Graph], balance: float | None
 ) -> dict[str, Any]:
     if isinstance(sample, list):
-        if solver.problem != "max-flow":
-            raise Skip(f"A division serves flows only, not {solver.problem}. Use a sample.")
-        return _add_flows(solver, solve, graph, sample, *ends)
-    if solver.problem == "max-flow":
-        s, t = ends
-        flow = check_flow(sample, s, t, solve(sample, s, t), exact=solver.exact)
-        value = flow.value if sample is graph else graph.cut_value(flow.side)
-        return {"value": value, "sample_value": flow.value}
+        raise Skip(f"A division serves flows only, not {solver.problem}. Use a sample.")
     if solver.problem == "cut-tree":
         tree = check_cut_tree(sample, solve(sample))
         arcs = tree.adjacency()
@@ -42,18 +31,39 @@ def solve_and_score(
     cut = check_cut(solver, sample, solve(sample), balance)
     bound = "lower_bound" if sample is graph else "sample_lower_bound"
     value = objective(solver.problem, graph, cut.side)
-    return {"value": value, "sample_value": cut.value, bound: cut.lower_bound}
+    return {"value": value, "sample_value": cut.value, bound: cut.lower_bound, **_size(cut.side)}
+
+
+def score_flow(
+    solver: Solver,
+    solve: Solve,
+    with_supply: Solve | None,
+    graph: Graph,
+    sample: Graph | list[Graph],
+    ends: Terminals,
+) -> dict[str, Any]:
+    if isinstance(sample, list):
+        return _add_flows(solver, solve, graph, sample, ends)
+    found = route(sample, ends, solver, solve, with_supply)
+    value = found.value if sample is graph else ends.value(graph, found.side)
+    return {"value": value, "sample_value": found.value, **_size(found.side)}
+
+
+def _size(side: Array) -> dict[str, int]:
+    return {"smaller_side": int(min(side.sum(), (~side).sum()))}
 
 
 def _add_flows(
-    solver: Solver, solve: Callable[..., Any], graph: Graph, groups: list[Graph], s: int, t: int
+    solver: Solver, solve: Solve, graph: Graph, groups: list[Graph], ends: Terminals
 ) -> dict[str, Any]:
+    """Each group gets an equal part of every terminal capacity."""
+    part = Terminals(ends.source / len(groups), ends.sink / len(groups), ends.pair)
     value, total = 0.0, np.zeros(graph.m)
     for group in groups:
-        flow = check_flow(group, s, t, solve(group, s, t), exact=solver.exact)
-        total[graph._locate(group)] += flow.flow
-        value += flow.value
-    check_flow(graph, s, t, Flow(value, total, flow.side), exact=False)
+        found = route(group, part, solver, solve, None)
+        total[graph._locate(group)] += found.flow
+        value += found.value
+    tally(graph, total, found.side)  # the sum is within the capacities
     return {"value": value, "sample_value": value}
 
 

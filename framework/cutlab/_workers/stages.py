@@ -18,14 +18,16 @@ from .._io.reader import read
 from .._io.source import Source
 from .._methods.checks import check_sample, check_strengths
 from .._methods.samples import notice_if_barely_thinned
-from .._methods.solve import balance_of, terminals
+from .._methods.solve.cuts import balance_of
+from .._methods.solve.draws import DRAWS
+from .._methods.solve.terminals import Terminals, terminals
 from .._methods.strengths import strength_cost
 from .._plugins.fingerprint import Fingerprints, file_digest
 from .._plugins.params import bind
 from .._plugins.registry import Registry
 from . import artifacts
 from .meter import Meter
-from .scoring import solve_and_score
+from .scoring import score_cut, score_flow
 
 _PROBES = 200  # edges whose estimates are kept for the report
 
@@ -47,9 +49,9 @@ def read_input(task: Task, path: str, registry: Registry) -> Graph:
         raise BadInput(str(error)) from None
 
 
-def named_pair(task: Task, graph: Graph) -> tuple[int, int]:
+def named_terminals(task: Task, graph: Graph) -> Terminals:
     try:
-        return terminals(graph, *task.details["pair"])
+        return terminals(graph, *task.details.get("pair") or task.details["given"].values())
     except CutlabError as error:
         raise BadInput(f"{task.details['place']}{task.title}: {error}") from None
 
@@ -129,16 +131,36 @@ class Stages:
             drawn += itertools.islice(more, max(0, pair + 1 - len(drawn)))
             if pair >= len(drawn):
                 raise Skip(f"The graph has only {len(drawn)} connected pairs of vertices.")
-        ends = drawn[pair] if isinstance(pair, int) else named_pair(job.task, graph)
+        ends = drawn[pair] if isinstance(pair, int) else named_terminals(job.task, graph).pair or ()
         s, t = (str(graph.labels[end]) for end in ends)
         return {"query": f"{s} -> {t}", "s": s, "t": t, "ends": list(ends)}
+
+    def terminals(self, job: Job) -> Values:
+        graph, details = self._graph(job), job.task.details
+        if "draw" in details:
+            rng = np.random.default_rng(job.task.seed)
+            ends = DRAWS[details["draw"]](graph, rng, **details["params"])
+        else:
+            ends = named_terminals(job.task, graph)
+        artifacts.save(job.output, np.append(ends.source, ends.sink), lasting=True)
+        return {}
 
     def solve(self, job: Job) -> Values:
         graph, (solver, solve) = self._graph(job), self._plugin(job)
         sample = self._sample(job) if "sample" in job.paths else graph
-        ends = tuple(job.values["query"]["ends"]) if "query" in job.values else ()
-        balance = balance_of(solver, job.task.call.params if job.task.call else {})
-        found = solve_and_score(solver, solve, graph, sample, ends, balance)
+        params = job.task.call.params if job.task.call else {}
+        if solver.problem != "max-flow":
+            found = score_cut(solver, solve, graph, sample, balance_of(solver, params))
+        else:
+            if "query" in job.paths:
+                source, sink = artifacts.load(job.paths["query"]).reshape(2, -1)
+                ends = Terminals(source, sink)
+            else:
+                ends = Terminals.between(graph, *job.values["query"]["ends"])
+            quick = (
+                self.meter.timed(solver.with_supply) if solver.with_supply and not params else None
+            )
+            found = score_flow(solver, solve, quick, graph, sample, ends)
         return found | {"solve_seconds": self.meter.seconds}
 
     def _graph(self, job: Job) -> Graph:

@@ -23,7 +23,8 @@ from .._base.errors import Skip
 from .._graph.graph import Graph
 from .._io.convert import align, as_graph
 from .._methods import checks as _checks
-from .._methods.solve import balance_of
+from .._methods.solve.certify import check_flow
+from .._methods.solve.cuts import balance_of
 from .._plugins.params import SIZES, bind, parameters
 from .._plugins.registry import installed
 from . import _reference
@@ -175,7 +176,7 @@ class SolverSuite(_OnGraphs):
         pairs = list(itertools.permutations(range(graph.n), 2))
         if solver.problem == "max-flow":
             for s, t in pairs[::3]:
-                flow = _checks.check_flow(graph, s, t, self._call(graph, s, t), exact=solver.exact)
+                flow = check_flow(graph, s, t, self._call(graph, s, t), exact=solver.exact)
                 self._compare(flow.value, cuts[sides[:, s] != sides[:, t]].min())
         elif solver.problem == "cut-tree":
             tree_cuts = _reference.all_cuts(_checks.check_cut_tree(graph, self._call(graph)))[1]

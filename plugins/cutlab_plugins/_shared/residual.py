@@ -22,9 +22,26 @@ class Network(NamedTuple):
     weight: Array
 
 
+class Preflow(NamedTuple):
+    flow: Array  # by arc
+    excess: Array  # by vertex; negative for a deficit
+
+
 def network(graph: Graph) -> Network:
     arcs = graph.adjacency()
     return Network(arcs.start, arcs.head, arcs.twin, arcs.weight)
+
+
+def sparse(net: Network) -> bool:
+    """Whether a vertex's arcs are few enough to be scanned over and over."""
+    return len(net.head) <= 32 * len(net.start)
+
+
+def pair_supply(graph: Graph, s: int, t: int) -> Array:
+    """A source and a sink, as an endless supply and an endless demand."""
+    supply = np.zeros(graph.n)
+    supply[s], supply[t] = np.inf, -np.inf
+    return supply
 
 
 def by_arc(graph: Graph, flow: Array) -> Array:

@@ -13,7 +13,7 @@ from numpy import ndarray as Array
 
 from cutlab import kernel
 
-from .residual import Network
+from .residual import Network, push
 
 OPEN, ABSORBED = -1, -2
 ENDLESS = 2**62
@@ -38,21 +38,31 @@ class Frontier(NamedTuple):
     counts: Array  # indexed by WAITING, READY and SPARE
 
 
+class Journal(NamedTuple):
+    """What `short_paths` and `route` have overwritten, for as long as there is room."""
+
+    place: Array  # an arc for `flow`, or ~vertex for `to_sink`
+    value: Array
+    size: Array  # one number, which goes on counting beyond the room
+
+
 class Sweep(NamedTuple):
     net: Network
     flow: Array  # by arc, antisymmetric; infinite on an arc that is out of use
     to_sink: Array  # by vertex, the residual capacity of its arcs into the sink
     search: Search
     frontier: Frontier
+    journal: Journal
 
 
-def new_sweep(net: Network, flow: Array) -> Sweep:
-    """A sweep of up to ``len(net.start) - 1`` vertices, all absorbed."""
+def new_sweep(net: Network, flow: Array, room: int = 0) -> Sweep:
+    """A sweep of up to ``len(net.start) - 1`` vertices, all absorbed; `room` is the journal's."""
     n = len(net.start) - 1
     search = Search(np.full(n, ABSORBED, np.int32), *np.empty((3, n), np.uint32))
     waiting, ready = np.empty((2, n), np.uint32)
     frontier = Frontier(waiting, ready, np.zeros(n, np.uint8), np.zeros(3, np.int64))
-    return Sweep(net, flow, np.zeros(n), search, frontier)
+    journal = Journal(np.empty(room, np.int64), np.empty(room), np.zeros(1, np.int64))
+    return Sweep(net, flow, np.zeros(n), search, frontier, journal)
 
 
 @kernel(allocates=False)
@@ -64,7 +74,7 @@ def advance(sweep: Sweep, k: float, slack: float, v: int, patience: int) -> tupl
     searches visit more than `patience` vertices is absorbed without proof, and once such
     searches have cost as much as the sweep allowed in ``counts[SPARE]``, patience is short.
     """
-    (start, head, twin, weight), flow, to_sink, search, frontier = sweep
+    (start, head, _, weight), flow, to_sink, search, frontier, _ = sweep
     level, (waiting, ready, listed, counts) = search.level, frontier
     end, top = counts[WAITING], counts[READY]
     while True:
@@ -91,23 +101,63 @@ def advance(sweep: Sweep, k: float, slack: float, v: int, patience: int) -> tupl
             else:
                 counts[WAITING] = counts[READY] = 0
                 return -1, 0
-        need = k - to_sink[v]
-        for a in range(start[v], start[v + 1]):  # most of the time, two hops are enough
-            if need <= slack:
-                break
-            x = head[a]
-            room = weight[a] - flow[a]
-            if level[x] == OPEN and room > 0 and to_sink[x] > 0:
-                sent = min(need, room, to_sink[x])
-                flow[a] = weight[a] if sent == room else flow[a] + sent
-                flow[twin[a]] = -flow[a]
-                to_sink[x] -= sent
-                need -= sent
+        need = short_paths(sweep.net, flow, to_sink, level, sweep.journal, v, k, slack)
         allowed = patience if counts[SPARE] > 0 or patience == ENDLESS else min(patience, 32)
         size = route(sweep, v, need, slack, allowed) if need > slack else 0
         if size:
             counts[WAITING], counts[READY] = end, top
             return v, size
+
+
+@kernel(allocates=False)
+def _note(journal: Journal, place: int, value: float) -> None:
+    if journal.size[0] < len(journal.place):
+        journal.place[journal.size[0]], journal.value[journal.size[0]] = place, value
+    journal.size[0] += 1
+
+
+@kernel(allocates=False)
+def short_paths(
+    net: Network, flow: Array, to_sink: Array, level: Array, journal: Journal,
+    v: int, k: float, slack: float,
+) -> float:  # fmt: skip
+    """Send up to k from v in two or three hops, which is mostly enough. Returns what is left."""
+    start, head, twin, weight = net
+    need = k - to_sink[v]
+    for a in range(start[v], start[v + 1]):
+        if need <= slack:
+            break
+        x = head[a]
+        room = weight[a] - flow[a]
+        if level[x] == OPEN and room > 0 and to_sink[x] > 0:
+            sent = min(need, room, to_sink[x])
+            _note(journal, int64(a), flow[a])
+            _note(journal, ~int64(x), to_sink[x])
+            push(twin, weight, flow, a, sent)
+            to_sink[x] -= sent
+            need -= sent
+    if start[v + 1] - start[v] <= 4:  # a search costs no more
+        return need
+    for a in range(start[v], start[v + 1]):
+        x = head[a]
+        if need <= slack:
+            break
+        if level[x] != OPEN or flow[a] >= weight[a]:
+            continue
+        _note(journal, int64(a), flow[a])
+        for b in range(start[x], start[x + 1]):
+            y = head[b]
+            if level[y] == OPEN and to_sink[y] > 0 and flow[b] < weight[b] and y != v:
+                sent = min(need, weight[a] - flow[a], weight[b] - flow[b], to_sink[y])
+                _note(journal, int64(b), flow[b])
+                _note(journal, ~int64(y), to_sink[y])
+                push(twin, weight, flow, a, sent)
+                push(twin, weight, flow, b, sent)
+                to_sink[y] -= sent
+                need -= sent
+                if need <= slack or flow[a] >= weight[a]:
+                    break
+    return need
 
 
 @kernel(allocates=False)
@@ -119,7 +169,8 @@ def route(sweep: Sweep, v: int, need: float, slack: float, patience: int) -> int
 
     Returns 0, or the number of vertices in `reached` when no path is left.
     """
-    (start, head, twin, weight), flow, to_sink, (level, cursor, reached, path), _ = sweep
+    (start, head, twin, weight), flow, to_sink, (level, cursor, reached, path), _, journal = sweep
+    _note(journal, ~v, to_sink[v])
     to_sink[v], least, granted = 0.0, 0, patience
     phases, thin = 0, 0.0
     while need > slack and patience > 0:
@@ -150,10 +201,12 @@ def route(sweep: Sweep, v: int, need: float, slack: float, patience: int) -> int
                 sent = min(need, to_sink[x])
                 for i in range(depth):
                     sent = min(sent, weight[path[i]] - flow[path[i]])
+                _note(journal, ~int64(x), to_sink[x])
                 to_sink[x] -= sent
                 need -= sent
                 for i in range(depth - 1, -1, -1):
                     a = path[i]
+                    _note(journal, int64(a), flow[a])
                     flow[a] = weight[a] if sent == weight[a] - flow[a] else flow[a] + sent
                     flow[twin[a]] = -flow[a]
                     if weight[a] - flow[a] <= thin:

@@ -127,7 +127,7 @@ def _cut_within(
 
     After the first cut the sweep proves nothing, so it no longer spends long on any one vertex.
     """
-    (start, head, _, weight), flow, to_sink, search, (waiting, _, listed, queued) = sweep
+    (start, head, _, weight), flow, to_sink, search, (waiting, _, listed, queued), _ = sweep
     level, reached = search.level, search.reached
     piece, _, _, frayed, flags, counts, _ = pieces
     for i in range(counts[FRAYED]):

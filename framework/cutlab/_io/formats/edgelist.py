@@ -44,7 +44,9 @@ def read_edgelist(source: Source) -> RawEdges:
         )
     if len(wanted) == 2:
         return RawEdges(labels, u, v, np.ones(len(u)), dialect.directed, rows.columns[0].place)
-    w = _weights(source, rows.columns[2])
+    w = weights_of(
+        source, rows.columns[2], "Correct it, or set weight to another column or to none."
+    )
     if dialect.names is None and source.weight is None and len(w) and w.min() >= 1000:
         source.notice("took column 3 as the weight. If it is a timestamp, set weight to none.")
     return RawEdges(labels, u, v, w, dialect.directed, rows.columns[0].place)
@@ -64,8 +66,7 @@ def _without_dictionaries(source: Source) -> bytes:
     return re.sub(rb" \{.*\}$", weight, source.text, flags=re.MULTILINE)
 
 
-def _weights(source: Source, column: Column) -> Array:
-    fix = "Correct it, or set weight to another column or to none."
+def weights_of(source: Source, column: Column, fix: str) -> Array:
     try:
         return column.numbers(fix=fix)
     except CutlabError:

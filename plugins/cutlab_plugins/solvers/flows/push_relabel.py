@@ -14,13 +14,10 @@ from numpy import ndarray as Array
 
 from cutlab import Flow, Graph, kernel
 
-from ..._shared.residual import Network, by_edge, network, push, reachable
+from ..._shared.residual import Network, Preflow, by_edge, network, push, reachable
 from ..._shared.structures import NONE
 
-
-class Preflow(NamedTuple):
-    flow: Array  # by arc
-    excess: Array  # by vertex
+DROWNS = 1024  # excess this many times the answer begins to cost it digits
 
 
 class Levels(NamedTuple):
@@ -39,26 +36,32 @@ class Levels(NamedTuple):
 def push_relabel(graph: Graph, s: int, t: int) -> Flow:
     """Maximum flow by highest-label push-relabel."""
     net, limit = network(graph), np.inf
-    # Starting from the lighter terminal leaves less excess to send back, and often none.
-    lighter, heavier = sorted(
-        (s, t), key=lambda x: net.weight[net.start[x] : net.start[x + 1]].sum()
-    )
     while True:
-        preflow, source, sink = _maximum_preflow(net, lighter, heavier, limit)
+        preflow, source, sink = _maximum_preflow(net, s, t, limit)
         drain(net, preflow, source, sink)
         side, value = reachable(graph, preflow.flow, [source])
-        flooded = net.weight[net.start[source] : net.start[source + 1]].max(initial=0)
-        if min(flooded, limit) <= 1024 * value and not side[sink]:
+        if min(weights_at(net, source).max(initial=0), limit) <= DROWNS * value and not side[sink]:
             break
         if value == 0 and not side[sink]:
             preflow.flow[:] = 0.0
             break
-        # Excess far above the answer has drowned its digits. No arc needs more than a known cut.
-        limit = 2 * value
-    along = by_edge(graph, preflow.flow)
-    if source == s:
-        return Flow(value, along, side)
-    return Flow(value, np.subtract(0.0, along, out=along), ~side)
+        limit = 2 * value  # no arc needs more than a known cut
+    return Flow(value, *facing(graph, preflow.flow, side, source == s))
+
+
+def weights_at(net: Network, x: int) -> Array:
+    return net.weight[net.start[x] : net.start[x + 1]]
+
+
+def facing(graph: Graph, flow: Array, side: Array, forward: bool) -> tuple[Array, Array]:
+    """The flow by edge and the side; both turned round, unless they were found `forward`."""
+    along = by_edge(graph, flow)
+    return (along, side) if forward else (np.subtract(0.0, along, out=along), ~side)
+
+
+def lighter_first(net: Network, s: int, t: int) -> tuple[int, int]:
+    """Starting from the lighter end leaves less excess to send back, and often none."""
+    return (t, s) if weights_at(net, t).sum() < weights_at(net, s).sum() else (s, t)
 
 
 def _maximum_preflow(net: Network, s: int, t: int, limit: float) -> tuple[Preflow, int, int]:
@@ -67,15 +70,16 @@ def _maximum_preflow(net: Network, s: int, t: int, limit: float) -> tuple[Preflo
     A graph can be quadratic from one end and linear from the other, so if the work passes a few
     times the graph's size, the other end gets one try of the same length.
     """
-    trial, forward = 2.0 * (len(net.start) + len(net.head)), _flood(net, s, limit)
+    s, t = lighter_first(net, s, t)
+    trial, forward = 2.0 * (len(net.start) + len(net.head)), flood(net, s, limit)
     if not drain(net, forward, t, s, trial):
-        if drain(net, backward := _flood(net, t, limit), s, t, trial):
+        if drain(net, backward := flood(net, t, limit), s, t, trial):
             return backward, t, s
         drain(net, forward, t, s)
     return forward, s, t
 
 
-def _flood(net: Network, s: int, limit: float) -> Preflow:
+def flood(net: Network, s: int, limit: float) -> Preflow:
     """Fill the arcs out of s, each up to `limit`."""
     flow, excess = np.zeros(len(net.head)), np.zeros(len(net.start) - 1)
     own = slice(net.start[s], net.start[s + 1])

@@ -1,142 +1,21 @@
-"""Flows and cuts, on a graph or through a sample of it. Values are always the graph's own."""
+"""Cuts of the whole graph, on it or through a sample. Values are always the graph's own."""
 
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from .._base.errors import CutlabError, Skip
-from .._graph.answers import Cut, Flow
-from .._graph.graph import Graph
-from .._io.convert import align, as_graph
-from .._plugins.hooks import Solver
-from .._plugins.params import bind, parameters, validate
-from .._plugins.registry import installed
-from .checks import check_cut, check_cut_tree, check_flow, objective
-from .cut_error import error_bound
-from .samples import sparsify
+from ..._base.errors import Skip
+from ..._graph.answers import Cut
+from ..._graph.graph import Graph
+from ..._io.convert import as_graph
+from ..._plugins.hooks import Solver
+from ..._plugins.params import bind, parameters, validate
+from ..checks import check_cut, check_cut_tree, objective
+from ..cut_error import error_bound
+from .choices import sample_for, solver_for
 
 _LP_VERTICES, _LP_EDGES, _FLOW_WORK = 80, 1000, 1e9
-
-
-def max_flow(
-    g: Any,
-    s: Any,
-    t: Any,
-    solver: str = "push-relabel",
-    *,
-    epsilon: float | None = None,
-    seed: int | None = 0,
-    **params: Any,
-) -> Flow:
-    """Find a maximum flow, with a minimum cut.
-
-    Parameters
-    ----------
-    g : graph-like
-        Anything that `as_graph` takes.
-    s, t : label
-        The source and the sink.
-    solver : str
-        A plugin for this problem.
-    epsilon : float, optional
-        Settle for 1 − epsilon of the maximum.
-    seed : int or None
-        The same seed gives the same result; None draws a fresh one.
-    **params
-        The solver's parameters.
-
-    Returns
-    -------
-    Flow
-        Checked.
-
-    Notes
-    -----
-    O(n²√m).
-
-    References
-    ----------
-    .. [1] A. Benczúr and D. Karger, "Randomized Approximation Schemes for Cuts and Flows in
-       Capacitated Graphs", section 3.3.
-
-    Examples
-    --------
-    >>> g = cutlab.generate("clique-chain", cliques=2, size=5)
-    >>> cutlab.max_flow(g, 0, 9).value
-    1.0
-    """
-    if epsilon is not None:
-        _solver(solver, "max-flow")
-        solver, params = "divided-flow", {**params, "epsilon": epsilon, "solver": solver}
-    plugin, graph = _solver(solver, "max-flow"), as_graph(g)
-    ends = terminals(graph, s, t)
-    found = bind(plugin, params, seed)(graph, *ends)
-    return check_flow(graph, *ends, found, exact=plugin.exact)
-
-
-def min_cut(
-    g: Any,
-    s: Any,
-    t: Any,
-    solver: str = "push-relabel",
-    *,
-    epsilon: float | None = None,
-    via: Any = None,
-    seed: int | None = 0,
-    **params: Any,
-) -> Cut:
-    """Find a minimum cut between two vertices.
-
-    Parameters
-    ----------
-    g : graph-like
-        Anything that `as_graph` takes.
-    s, t : label
-        The source and the sink.
-    solver : str
-        A plugin for this problem.
-    epsilon : float, optional
-        Solve on a sample that keeps every cut within 1 ± epsilon.
-    via : graph-like, optional
-        Solve on this sparsifier of `g`.
-    seed : int or None
-        The same seed gives the same result; None draws a fresh one.
-    **params
-        The solver's parameters.
-
-    Returns
-    -------
-    Cut
-        Its value is measured on `g`.
-
-    Notes
-    -----
-    It costs one flow.
-
-    References
-    ----------
-    .. [1] A. Benczúr and D. Karger, "Randomized Approximation Schemes for Cuts and Flows in
-       Capacitated Graphs", section 2.
-
-    Examples
-    --------
-    >>> g = cutlab.generate("clique-chain", cliques=2, size=5)
-    >>> cutlab.min_cut(g, 0, 9).value
-    1.0
-    """
-    graph = as_graph(g)
-    ends = terminals(graph, s, t)
-    sample = _sample(graph, epsilon, via, seed, integer=solver == "augmenting-paths")
-    found = max_flow(sample, s, t, solver, seed=seed, **params)
-    if sample is graph and _solver(solver, "max-flow").exact:
-        return Cut(found.value, found.side, found.value)
-    index = np.arange(graph.n)
-    alone = [
-        (graph.degrees()[ends[0]], index == ends[0]),
-        (graph.degrees()[ends[1]], index != ends[1]),
-    ]
-    return _lightest([(graph.cut_value(found.side), found.side), *alone])
 
 
 def global_min_cut(
@@ -186,12 +65,13 @@ def global_min_cut(
     1.0
     """
     graph = as_graph(g)
-    sample = _sample(graph, epsilon, via, seed)
+    sample = sample_for(graph, epsilon, via, seed)
     found = _cut("global-min-cut", solver, sample, params, seed)
-    if sample is graph and _solver(solver, "global-min-cut").exact:
+    if sample is graph and solver_for(solver, "global-min-cut").exact:
         return Cut(found.value, found.side, found.value)
     alone = graph.degrees().min(), np.arange(graph.n) == graph.degrees().argmin()
-    return _lightest([(graph.cut_value(found.side), found.side), alone])
+    value, side = min((graph.cut_value(found.side), found.side), alone, key=lambda cut: cut[0])
+    return Cut(float(value), side)
 
 
 def sparsest_cut(
@@ -245,7 +125,7 @@ def sparsest_cut(
     0.04
     """
     graph = as_graph(g)
-    sample = _sample(graph, epsilon, via, seed)
+    sample = sample_for(graph, epsilon, via, seed)
     found = None
     if solver is None and sample.m <= _LP_EDGES and sample.n <= _LP_VERTICES:
         with suppress(Skip):
@@ -310,7 +190,7 @@ def bisect(
     1.0
     """
     graph = as_graph(g)
-    sample = _sample(graph, epsilon, via, seed)
+    sample = sample_for(graph, epsilon, via, seed)
     side = _cut("bisection", solver, sample, {**params, "balance": balance}, seed).side
     return Cut(graph.cut_value(side), side)
 
@@ -347,14 +227,7 @@ def cut_tree(g: Any, solver: str = "gomory-hu", **params: Any) -> Graph:
     [1.0, 4.0]
     """
     graph = as_graph(g)
-    return check_cut_tree(graph, bind(_solver(solver, "cut-tree"), params)(graph))
-
-
-def terminals(graph: Graph, s: Any, t: Any) -> tuple[int, int]:
-    ends = graph.index(s), graph.index(t)
-    if ends[0] == ends[1]:
-        raise CutlabError(f"s and t are the same vertex, {s!r}. Give two different vertices.")
-    return ends
+    return check_cut_tree(graph, bind(solver_for(solver, "cut-tree"), params)(graph))
 
 
 def require_a_cut(graph: Graph) -> None:
@@ -367,34 +240,7 @@ def balance_of(solver: Solver, params: dict[str, Any]) -> float | None:
     return validate(solver, params).get("balance", known.default) if known else None
 
 
-def _solver(name: str, problem: str) -> Solver:
-    solver: Solver = installed().get("solver", name)
-    if solver.problem != problem:
-        able = [item.name for item, _ in installed().offers("solver") if item.problem == problem]
-        raise CutlabError(f"{name!r} solves {solver.problem}. For {problem} use {', '.join(able)}.")
-    return solver
-
-
 def _cut(problem: str, name: str, graph: Graph, params: dict[str, Any], seed: int | None) -> Cut:
-    solver = _solver(name, problem)
+    solver = solver_for(name, problem)
     require_a_cut(graph)
     return check_cut(solver, graph, bind(solver, params, seed)(graph), balance_of(solver, params))
-
-
-def _sample(
-    graph: Graph, epsilon: float | None, via: Any, seed: int | None, integer: bool = False
-) -> Graph:
-    if epsilon is not None and via is not None:
-        raise CutlabError("Give epsilon or via, not both.")
-    if via is not None:
-        return align(graph, as_graph(via))
-    if epsilon is None:
-        return graph
-    whole = integer and not (graph.w % 1).any() and graph.w.sum() < 2**52
-    sample = sparsify(graph, epsilon, seed=seed, form="integer" if whole else "bernoulli")
-    return graph if sample == graph else sample
-
-
-def _lightest(cuts: list[tuple[float, np.ndarray]]) -> Cut:
-    value, side = min(cuts, key=lambda cut: cut[0])
-    return Cut(float(value), side)

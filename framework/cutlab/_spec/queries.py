@@ -1,0 +1,116 @@
+"""What a spec asks of a flow solver: pairs of vertices, and terminals given or drawn by seed."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .._base.errors import CutlabError, suggest
+from .._io.amounts import read_amounts
+from .._methods.solve.draws import DRAWS
+from .._plugins.fingerprint import digest
+from .._plugins.hooks import Plugin
+from .._plugins.params import ParameterError, validate
+from .document import Node
+from .values import axis, counted, existing
+
+GIVEN = ("source", "sink", "source_capacity", "sink_capacity")
+
+
+class Draw(Plugin):
+    """Declared like a plugin, so that one validator serves."""
+
+    kind = "draw"
+
+
+@dataclass(frozen=True)
+class TerminalQuery:
+    name: str
+    identity: str
+    details: dict[str, Any] = field(compare=False)  # "given"; or "draw" and its "params"
+
+
+Query = int | tuple[str, str] | TerminalQuery | None
+
+
+def read_pairs(node: Node) -> list[Query]:
+    if not isinstance(node.value, list):
+        return list(counted(node))
+    pairs: list[Query] = []
+    for pair in axis(node):
+        if not isinstance(pair.value, list) or len(pair.value) != 2:
+            raise pair.error("expected a count, or pairs of labels such as [[0, 5], [2, 7]].")
+        s, t = (end.word() for end in pair.value)
+        if s == t:
+            raise pair.error(f"s and t are the same vertex, {s}. Give two different vertices.")
+        pairs.append((s, t))
+    return pairs
+
+
+def read_queries(node: Node, spec: Path) -> list[Query]:
+    found: list[Query] = []
+    for entry in axis(node):
+        drawn = isinstance(entry.value, dict) and "draw" in entry.value
+        found += _drawn(entry) if drawn else [_given(entry, spec)]
+    return found
+
+
+def _drawn(entry: Node) -> list[TerminalQuery]:
+    fields = dict(entry.value)
+    how, times = fields.pop("draw"), fields.pop("count", None)
+    if (name := how.word()) not in DRAWS:
+        raise how.error(f"there is no draw {name!r}. {suggest(name, DRAWS)}")
+    try:
+        given = {key: node.plain() for key, node in fields.items()}
+        params = validate(Draw(name, DRAWS[name]), given, ["count"])
+    except ParameterError as error:
+        raise fields.get(error.key, entry).error(str(error)) from None
+    said = "".join(f" {key}={value:g}" for key, value in params.items())
+    details = {"draw": name, "params": params}
+    return [
+        TerminalQuery(f"{name} {i + 1}{said}", digest(details, i), details)
+        for i in (counted(times) if times else [0])
+    ]
+
+
+def _given(entry: Node, spec: Path) -> TerminalQuery:
+    fields = entry.fields(*GIVEN, "name", "draw")
+    given: dict[str, Any] = dict.fromkeys(GIVEN)
+    for role in GIVEN[:2]:
+        if role in fields:
+            given[role] = [label.word() for label in fields[role].items()]
+            if not given[role]:
+                raise fields[role].error("this group is empty. Give it at least one vertex.")
+        if (key := f"{role}_capacity") in fields:
+            given[key] = _amounts(fields[key], spec)
+        elif role not in fields:
+            raise entry.error(f"this query has no {role}. Add {role!r} or {key!r}.")
+    if both := set(given["source"] or ()) & set(given["sink"] or ()):
+        raise entry.error(f"the vertex {min(both)!r} is tied to both sides. Take it from one.")
+    identity = digest(given)
+    name = " -> ".join(", ".join(given[role] or ()) for role in GIVEN[:2])
+    if len(name) > 40 or fields.keys() & GIVEN[2:]:
+        name = f"terminals {identity[:6]}"
+    return TerminalQuery(
+        fields["name"].word() if "name" in fields else name, identity, {"given": given}
+    )
+
+
+def _amounts(node: Node, spec: Path) -> dict[str, float] | list[float]:
+    if isinstance(node.value, dict):
+        return {label: _amount(amount) for label, amount in node.value.items()}
+    if isinstance(node.value, list):
+        return list(map(_amount, node.value))
+    path = existing(node, spec)
+    try:
+        return read_amounts(path)
+    except CutlabError as error:
+        raise node.error(str(error)) from None
+
+
+def _amount(node: Node) -> float:
+    if node.text.lower() in ("inf", ".inf"):
+        return math.inf
+    if type(node.value) not in (int, float) or node.value < 0:
+        raise node.error(f"a capacity is 0 or more, or inf; not {node.plain()!r}.")
+    return float(node.value)

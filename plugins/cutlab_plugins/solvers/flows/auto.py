@@ -1,0 +1,60 @@
+"""The default flow solver, which lets the problem choose among three.
+
+Idea: push-relabel is the fastest where the cut lies near one terminal, and Boykov-Kolmogorov where
+a sparse graph has terminals all over it. Each can be very slow elsewhere, so it gets a few passes
+of work, and pseudoflow, which is never far from the best, finishes what is left.
+Invariant: all three keep flow within capacities, so pseudoflow can go on from a search's flow.
+Cost: that of pseudoflow, and a few passes more.
+"""
+
+import numpy as np
+from numpy import ndarray as Array
+
+from cutlab import Flow, Graph
+
+from ..._shared.residual import Preflow, by_edge, network, pair_supply, reachable, sparse
+from .boykov_kolmogorov import augment
+from .pseudoflow import minimum_cut
+from .push_relabel import DROWNS, drain, facing, flood, lighter_first, weights_at
+
+_HUB = 16  # times the mean number of arcs; such a terminal stands for many
+_SEARCH_PASSES = 14.0
+
+
+def auto(graph: Graph, s: int, t: int) -> Flow:
+    """Maximum flow by whichever of push-relabel, Boykov-Kolmogorov and pseudoflow suits."""
+    state, side, source, sink = _between(graph, s, t)
+    drain(network(graph), state, source, sink)  # what is stranded goes back
+    return Flow(graph.cut_value(side), *facing(graph, state.flow, side, source == s))
+
+
+def with_supply(graph: Graph, supply: Array) -> tuple[Array, Array]:
+    if np.count_nonzero(supply) == 2 and supply.max() == -supply.min() == np.inf:
+        state, side, source, _ = _between(graph, int(supply.argmax()), int(supply.argmin()))
+        return facing(graph, state.flow, side, supply[source] > 0)
+    state, side = _spread_out(graph, supply)
+    return by_edge(graph, state.flow), side
+
+
+def _spread_out(graph: Graph, supply: Array) -> tuple[Preflow, Array]:
+    net, state = network(graph), Preflow(np.zeros(2 * graph.m), supply.copy())
+    if sparse(net):
+        side = augment(net, state, _SEARCH_PASSES * len(net.head))
+        if side is not None:
+            return state, side
+    return minimum_cut(net, supply, state)
+
+
+def _between(graph: Graph, s: int, t: int) -> tuple[Preflow, Array, int, int]:
+    """A maximum preflow, a minimum cut, and the ends that they run from and to."""
+    net = network(graph)
+    if min(len(weights_at(net, x)) for x in (s, t)) * graph.n > _HUB * len(net.head):
+        return *_spread_out(graph, pair_supply(graph, s, t)), s, t
+    s, t = lighter_first(net, s, t)
+    state = flood(net, s, np.inf)
+    if drain(net, state, t, s, (1.5 if sparse(net) else 4.0) * (graph.n + len(net.head))):
+        flooded, state.excess[[s, t]] = weights_at(net, s).max(initial=0), 0.0
+        side, value = reachable(graph, state.flow, np.append(np.flatnonzero(state.excess), s))
+        if flooded <= DROWNS * value and not side[t]:
+            return state, side, s, t
+    return *minimum_cut(net, pair_supply(graph, s, t)), s, t

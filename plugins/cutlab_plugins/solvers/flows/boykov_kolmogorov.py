@@ -1,0 +1,178 @@
+"""Boykov and Kolmogorov's augmenting paths, from search trees that are mended and not rebuilt.
+
+Idea: grow one forest from the supplies and one from the demands. Where they touch, fill that path;
+the vertices below a filled arc become orphans, and each finds a new parent or is set free.
+Invariant: every tree arc has room in the direction of the flow, and only active vertices have room
+to a vertex outside their forest.
+Cost: no polynomial bound; about two passes where paths are short, as on images.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import int64, uint32
+from numpy import ndarray as Array
+
+from cutlab import Flow, Graph, kernel
+
+from ..._shared.residual import Network, Preflow, by_edge, network, pair_supply, push
+from ..._shared.structures import NONE
+
+_NODE = np.dtype([
+    ("parent", np.uint32),  # itself for a root; NONE for an orphan
+    ("up", np.uint32),  # the arc to the parent
+    ("checked", np.uint32),  # when it was last known to reach a root,
+    ("depth", np.uint32),  # and in how many steps
+])  # fmt: skip
+
+
+class Trees(NamedTuple):
+    nodes: Array
+    side: Array  # 1 in the forest of the supplies, −1 in that of the demands, 0 if free
+    following: Array  # the queue of active vertices: the next one, itself at the end, or NONE
+    orphans: Array
+    ends: Array  # the queue's first and last vertex
+
+
+def boykov_kolmogorov(graph: Graph, s: int, t: int) -> Flow:
+    """Maximum flow by two search trees: the fastest where paths are short."""
+    flow, side = with_supply(graph, pair_supply(graph, s, t))
+    return Flow(graph.cut_value(side), flow, side)
+
+
+def with_supply(graph: Graph, supply: Array) -> tuple[Array, Array]:
+    state = Preflow(np.zeros(2 * graph.m), supply.copy())
+    side = augment(network(graph), state, np.inf)
+    assert side is not None
+    return by_edge(graph, state.flow), side
+
+
+def augment(net: Network, state: Preflow, budget: float) -> Array | None:
+    """Send excess to deficits. Returns the side that it reaches, or None after `budget` steps."""
+    n = len(state.excess)
+    following, orphans = np.empty((2, n), np.uint32)
+    trees = Trees(np.empty(n, _NODE), np.empty(n, np.int8), following, orphans, np.full(2, NONE))
+    return trees.side > 0 if _grow(net, state, trees, float(budget)) else None
+
+
+@kernel(allocates=False)
+def _grow(net: Network, state: Preflow, trees: Trees, budget: float) -> bool:
+    (start, head, twin, weight), (flow, excess) = net, state
+    nodes, side, following, _, ends = trees
+    for y in range(len(excess)):
+        node, side[y], following[y] = nodes[y], int64(excess[y] > 0) - (excess[y] < 0), NONE
+        node.parent, node.checked, node.depth = y, 0, 0
+        if side[y]:
+            _activate(following, ends, uint32(y))
+    now, work = uint32(0), 0
+    while ends[0] != NONE:
+        x = ends[0]
+        ends[0], following[x] = NONE if following[x] == x else following[x], NONE
+        sign, a = side[x], start[x]
+        work += int64(start[x + 1] - a)
+        if work > budget:
+            return False
+        while a < start[x + 1] and side[x] == sign != 0:
+            y = head[a]
+            if sign * flow[a] >= weight[a]:
+                a = uint32(a + 1)
+            elif side[y] == sign:
+                node, own = nodes[y], nodes[x]
+                if node.checked <= own.checked and node.depth > own.depth + 1:  # a shorter way
+                    node.parent, node.up = x, twin[a]
+                    node.checked, node.depth = own.checked, own.depth + 1
+                a = uint32(a + 1)
+            elif side[y] == 0:
+                node, side[y] = nodes[y], sign
+                node.parent, node.up = x, twin[a]
+                node.checked, node.depth = nodes[x].checked, nodes[x].depth + 1
+                _activate(following, ends, y)
+            else:
+                now = uint32(now + 1)
+                orphaned, steps = _fill(net, state, trees, a if sign > 0 else twin[a])
+                work += steps + _adopt(net, flow, trees, orphaned, now)
+                if work > budget:
+                    return False
+    return True
+
+
+@kernel(allocates=False)
+def _activate(following: Array, ends: Array, x: int) -> None:
+    if following[x] == NONE:
+        if ends[0] == NONE:
+            ends[0] = x
+        else:
+            following[ends[1]] = x
+        following[x], ends[1] = x, x
+
+
+@kernel(allocates=False)
+def _fill(net: Network, state: Preflow, trees: Trees, bridge: int) -> tuple[int, int]:
+    """Fill the path through this arc. Returns the number of orphans, and the path's length."""
+    (_, head, twin, weight), (flow, excess), nodes, orphans = net, state, trees.nodes, trees.orphans
+    amount, size, steps = weight[bridge] - flow[bridge], 0, 0
+    halves = (head[twin[bridge]], 1.0), (head[bridge], -1.0)
+    for x, sign in halves:
+        while nodes[x].parent != x:
+            amount = min(amount, weight[nodes[x].up] + sign * flow[nodes[x].up])
+            x, steps = nodes[x].parent, steps + 1
+        amount = min(amount, sign * excess[x])
+    push(twin, weight, flow, bridge, amount)
+    for x, sign in halves:
+        while nodes[x].parent != x:
+            up, parent = nodes[x].up, nodes[x].parent
+            if amount >= weight[up] + sign * flow[up]:
+                flow[up], nodes[x].parent, orphans[size] = -sign * weight[up], NONE, x
+                size += 1
+            else:
+                flow[up] -= sign * amount
+            flow[twin[up]], x = -flow[up], parent
+        excess[x] -= sign * amount
+        if excess[x] == 0:
+            nodes[x].parent, orphans[size] = NONE, x
+            size += 1
+    return size, steps
+
+
+@kernel(allocates=False)
+def _adopt(net: Network, flow: Array, trees: Trees, size: int, now: int) -> int:
+    """Give each orphan the shallowest parent that still has a root. Returns the steps taken."""
+    (start, head, _, weight), (nodes, side, following, orphans, ends) = net, trees
+    steps, first, last = 0, size, size
+    while size or first != last:  # those that an orphan leaves behind come first, in order
+        if first == last:
+            size -= 1
+            x, first, last = orphans[size], size, size
+        else:
+            x, first = orphans[first], first + 1
+        sign, best, least = side[x], NONE, NONE
+        steps += int64(start[x + 1] - start[x])
+        for a in range(start[x], start[x + 1]):
+            y = head[a]
+            if side[y] == sign and -sign * flow[a] < weight[a]:
+                depth = uint32(0)
+                while nodes[y].checked != now and nodes[y].parent != y and nodes[y].parent != NONE:
+                    y, depth = nodes[y].parent, uint32(depth + 1)
+                steps += int64(depth)
+                if nodes[y].parent != NONE:
+                    depth = uint32(depth + nodes[y].depth)
+                    if depth < least:
+                        best, least = uint32(a), depth
+                    z = head[a]
+                    while z != y:
+                        nodes[z].checked, nodes[z].depth = now, depth
+                        z, depth = nodes[z].parent, uint32(depth - 1)
+        if best != NONE:
+            node = nodes[x]
+            node.parent, node.up, node.checked, node.depth = head[best], best, now, least + 1
+            continue
+        side[x] = 0
+        for a in range(start[x], start[x + 1]):
+            y = head[a]
+            if side[y] == sign:
+                if -sign * flow[a] < weight[a]:
+                    _activate(following, ends, y)
+                if nodes[y].parent == x:
+                    nodes[y].parent, orphans[last] = NONE, y
+                    last += 1
+    return steps
