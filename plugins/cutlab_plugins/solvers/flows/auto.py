@@ -18,7 +18,7 @@ from .pseudoflow import minimum_cut
 from .push_relabel import DROWNS, drain, facing, flood, lighter_first, weights_at
 
 _HUB = 16  # times the mean number of arcs; such a terminal stands for many
-_SEARCH_PASSES = 14.0
+_SEARCH_PASSES = 12.0
 
 
 def auto(graph: Graph, s: int, t: int) -> Flow:
@@ -52,7 +52,7 @@ def _between(graph: Graph, s: int, t: int) -> tuple[Preflow, Array, int, int]:
         return *_spread_out(graph, pair_supply(graph, s, t)), s, t
     s, t = lighter_first(net, s, t)
     state = flood(net, s, np.inf)
-    if drain(net, state, t, s, (1.5 if sparse(net) else 4.0) * (graph.n + len(net.head))):
+    if drain(net, state, t, s, (1.0 if sparse(net) else 4.0) * (graph.n + len(net.head))):
         flooded, state.excess[[s, t]] = weights_at(net, s).max(initial=0), 0.0
         side, value = reachable(graph, state.flow, np.append(np.flatnonzero(state.excess), s))
         if flooded <= DROWNS * value and not side[t]:

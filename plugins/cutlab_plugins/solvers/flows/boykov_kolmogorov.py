@@ -62,8 +62,13 @@ def _grow(net: Network, state: Preflow, trees: Trees, budget: float) -> bool:
     for y in range(len(excess)):
         node, side[y], following[y] = nodes[y], int64(excess[y] > 0) - (excess[y] < 0), NONE
         node.parent, node.checked, node.depth = y, 0, 0
+    for y in range(len(excess)):
         if side[y]:
-            _activate(following, ends, uint32(y))
+            border = False  # where the two forests touch, one of them is enough to look
+            for b in range(start[y], start[y + 1]):
+                border |= (side[head[b]] == 0) | (side[head[b]] < side[y])
+            if border:
+                _activate(following, ends, uint32(y))
     now, work = uint32(0), 0
     while ends[0] != NONE:
         x = ends[0]

@@ -21,9 +21,10 @@ from ..._shared.structures import NONE
 from .push_relabel import DROWNS, drain
 
 _NODE = np.dtype([
-    ("excess", np.float64),  # 0 except at a root
+    ("amount", np.float64),  # a root's excess; otherwise the flow to the parent,
+    ("capacity", np.float64),  # and its limit: copies, which spare a push three cache misses
     ("parent", np.uint32),
-    ("up", np.uint32),  # the arc to the parent
+    ("up", np.uint32),  # either arc of the edge to the parent
     ("child", np.uint32),  # the first one
     ("after", np.uint32),  # the next sibling; for a root, the next in its queue
     ("before", np.uint32),
@@ -32,7 +33,7 @@ _NODE = np.dtype([
 
 
 class Forest(NamedTuple):
-    nodes: Array  # one record a vertex, so that a step costs one cache line
+    nodes: Array  # one record a vertex
     label: Array  # by vertex; above n once it is known to be on the side of the source
     crowd: Array  # by label, its vertices
     ends: Array  # by label, the first and last in its queue of roots with excess
@@ -61,7 +62,10 @@ def minimum_cut(net: Network, supply: Array, state: Preflow | None = None) -> tu
         forest = Forest(np.empty(n, _NODE), label, crowd, np.empty((n + 2, 2), np.uint32), queue)
         largest = _flood(net, state, forest, supply, limit)
         _grow(net, state.flow, forest, sparse(net))
-        state.excess[:], side = forest.nodes["excess"], forest.label[:n] > n
+        state.excess[:], side = (
+            np.where(forest.nodes["parent"] == NONE, forest.nodes["amount"], 0.0),
+            forest.label[:n] > n,
+        )
         value = _cut_value(net, supply, side, largest / DROWNS)
         if largest <= DROWNS * value:
             return state, side
@@ -85,7 +89,7 @@ def _flood(net: Network, state: Preflow, forest: Forest, supply: Array, limit: f
                     flow[twin[a]] = -flow[a]
     largest = 0.0
     for x in range(n):
-        forest.nodes[x].excess, largest = excess[x], max(largest, excess[x])
+        forest.nodes[x].amount, largest = excess[x], max(largest, excess[x])
     return largest
 
 
@@ -114,9 +118,9 @@ def _enqueue(nodes: Array, ends: Array, x: int, d: int, in_turn: bool) -> None:
 
 
 @kernel(allocates=False)
-def _link(nodes: Array, x: int, parent: int, arc: int) -> None:
+def _link(nodes: Array, x: int, parent: int) -> None:
     node, sibling = nodes[x], nodes[parent].child
-    node.parent, node.up, node.after, node.before = parent, arc, sibling, NONE
+    node.parent, node.after, node.before = parent, sibling, NONE
     nodes[parent].child = x
     if sibling != NONE:
         nodes[sibling].before = x
@@ -146,9 +150,9 @@ def _grow(net: Network, flow: Array, forest: Forest, in_turn: bool) -> None:
         node = nodes[v]
         node.parent, node.child, node.cursor = NONE, NONE, start[v]
         if label[v] == 0:
-            label[v] = node.excess > 0
+            label[v] = node.amount > 0
             crowd[label[v]] += 1
-            if node.excess > 0:
+            if node.amount > 0:
                 _enqueue(nodes, ends, uint32(v), 1, in_turn)
     while top > 0:
         root = ends[top, 0]
@@ -188,29 +192,46 @@ def _grow(net: Network, flow: Array, forest: Forest, in_turn: bool) -> None:
             top += 1
             _enqueue(nodes, ends, root, top, in_turn)
             continue
-        parent = head[arc]
-        while x != root:  # hang the tree from the arc, turning the path to its root round
-            above, up = nodes[x].parent, nodes[x].up
-            _unlink(nodes, x)
-            _link(nodes, x, parent, arc)
-            x, parent, arc = above, x, twin[up]
-        _link(nodes, x, parent, arc)
-        excess, nodes[x].excess = nodes[x].excess, 0.0
+        parent, amount, capacity = head[arc], flow[arc], weight[arc]
+        while True:  # hang the tree from the arc, turning the path to its root round
+            node, above = nodes[x], nodes[x].parent
+            node.up, arc = arc, node.up
+            node.amount, amount = amount, -node.amount
+            node.capacity, capacity = capacity, node.capacity
+            if x != root:
+                _unlink(nodes, x)
+            _link(nodes, x, parent)
+            if x == root:
+                break
+            x, parent = above, x
+        excess = -amount
         while excess > 0 and nodes[x].parent != NONE:
-            arc, parent = nodes[x].up, nodes[x].parent
-            room = weight[arc] - flow[arc]
-            flow[arc] = weight[arc] if excess >= room else flow[arc] + excess
-            flow[twin[arc]] = -flow[arc]
+            node, parent = nodes[x], nodes[x].parent
+            room = node.capacity - node.amount
+            node.amount = node.capacity if excess >= room else node.amount + excess
             if excess > room:
-                nodes[x].excess, excess = excess - room, room
+                _write_back(head, twin, flow, nodes, x)
+                node.amount, excess = excess - room, room
                 _unlink(nodes, x)
                 _enqueue(nodes, ends, x, int64(label[x]), in_turn)
             x = parent
-        before = nodes[x].excess
-        nodes[x].excess = before + excess
+        if excess == 0:
+            continue
+        before = nodes[x].amount
+        nodes[x].amount = before + excess
         if before <= 0 < before + excess:
             label[x], crowd[0], crowd[1] = 1, crowd[0] - 1, crowd[1] + 1
             _enqueue(nodes, ends, x, 1, in_turn)
+    for v in range(len(nodes)):
+        if nodes[v].parent != NONE:
+            _write_back(head, twin, flow, nodes, uint32(v))
+
+
+@kernel(allocates=False)
+def _write_back(head: Array, twin: Array, flow: Array, nodes: Array, x: int) -> None:
+    node = nodes[x]
+    flow[node.up] = node.amount if head[node.up] == node.parent else -node.amount
+    flow[twin[node.up]] = -flow[node.up]
 
 
 @kernel(allocates=False)
