@@ -6,7 +6,7 @@ import warnings
 import cutlab
 from cutlab._run.provenance import machine
 
-from . import applications, cuts, flows, quality, scale, strengths, terminals
+from . import applications, cuts, flows, quality, scale, streams, strengths, terminals
 from .tables import ROOT, publish
 
 SECTIONS = {
@@ -23,16 +23,21 @@ SECTIONS = {
     "quality": quality.error_by_size,
     "measuring": quality.measuring,
     "scale": scale.scale,
-    "huge": scale.huge,
+    "stream-error": streams.error,
+    "stream-files": streams.files,
 }
+LONG = {"huge": scale.huge, "stream-billion": streams.billion, "stream-epsilon": streams.guaranteed}
+SECTIONS |= LONG
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument(
-        "sections", nargs="*", help=f"some of {', '.join(SECTIONS)}; by default all but huge"
+        "sections",
+        nargs="*",
+        help=f"some of {', '.join(SECTIONS)}; by default all but the last three",
     )
-    chosen = parser.parse_args().sections or [name for name in SECTIONS if name != "huge"]
+    chosen = parser.parse_args().sections or [name for name in SECTIONS if name not in LONG]
     if unknown := set(chosen) - set(SECTIONS):
         parser.error(f"there is no section {min(unknown)}")
     warnings.simplefilter("ignore", cutlab.Notice)

@@ -6,6 +6,7 @@ import pytest
 
 import cutlab
 from cutlab import CutlabError, Notice
+from cutlab._plugins.registry import installed
 from support import needs_shared, shared
 
 FORMS = [("compression", {"form": f}) for f in ("bernoulli", "binomial", "poisson", "integer")]
@@ -114,3 +115,31 @@ def test_max_error_is_met_by_this_very_sample():
 def test_bad_sizes_are_refused(how):
     with pytest.raises(CutlabError):
         cutlab.sparsify(nx.complete_graph(5), **how)
+
+
+@pytest.mark.parametrize(("sampler", "params"), ALL)
+def test_edges_is_an_exact_count_and_stays_unbiased(sampler, params):
+    g = cutlab.generate("planted", n=60, p_in=0.9, weights="integer")
+    samples = [cutlab.sparsify(g, edges=200, sampler=sampler, seed=s, **params) for s in range(60)]
+    assert {h.m for h in samples} == {200}
+    assert np.mean([h.w.sum() for h in samples]) == pytest.approx(g.w.sum(), rel=0.03)
+    assert cutlab.sparsify(g, edges=g.m + 1, sampler=sampler, **params) == g
+    with pytest.raises(CutlabError, match="exactly one"):
+        cutlab.sparsify(g, edges=9, keep=0.5, sampler=sampler)
+
+
+def test_an_exact_count_stays_connected():
+    g = cutlab.generate("geometric", n=300, degree=25)
+    for edges in (299, 300, 380, 480, 700):
+        h = cutlab.sparsify(g, edges=edges, seed=edges)
+        assert (h.m, h.components().max()) == (edges, 0)
+
+
+def test_a_sampler_keeps_its_own_parameter_called_edges(monkeypatch):
+    def mine(graph, strengths, rng, *, keep: float | None = None, edges: str | None = None):
+        return graph.reweighted(graph.w * len(edges))
+
+    monkeypatch.setitem(
+        installed()._offers, ("sampler", "mine"), [(cutlab.Sampler("mine", mine), "", None)]
+    )
+    assert cutlab.sparsify([(0, 1)], keep=0.5, edges="all", sampler="mine").w == [3]

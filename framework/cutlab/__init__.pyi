@@ -21,6 +21,7 @@ from ._methods.solve.cuts import global_min_cut as global_min_cut
 from ._methods.solve.cuts import sparsest_cut as sparsest_cut
 from ._methods.solve.flows import max_flow as max_flow
 from ._methods.solve.flows import min_cut as min_cut
+from ._methods.streams import sparsify_stream as sparsify_stream
 from ._methods.strength_tree import strength_tree as strength_tree
 from ._methods.strengths import strengths as strengths
 from ._plugins.hooks import Estimator as Estimator

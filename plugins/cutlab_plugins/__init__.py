@@ -51,10 +51,12 @@ def cutlab_estimators() -> list[Estimator]:
 @hookimpl
 def cutlab_samplers() -> list[Sampler]:
     return [
-        Sampler("compression", compression.compression, unbiased=True, theorem=True),
-        Sampler("smoothing", smoothing.smoothing, unbiased=True, theorem=True),
-        Sampler("balanced", balanced.balanced, unbiased=True),
-        Sampler("uniform", uniform.uniform, unbiased=True),
+        Sampler(
+            "compression", compression.compression, unbiased=True, theorem=True, exact_size=True
+        ),
+        Sampler("smoothing", smoothing.smoothing, unbiased=True, theorem=True, exact_size=True),
+        Sampler("balanced", balanced.balanced, unbiased=True, exact_size=True),
+        Sampler("uniform", uniform.uniform, unbiased=True, exact_size=True),
         Sampler("none", uniform.none, unbiased=True),
     ]
 

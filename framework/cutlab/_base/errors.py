@@ -3,10 +3,13 @@
 import difflib
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 
 class CutlabError(ValueError):
@@ -57,10 +60,22 @@ def notice(message: str) -> None:
     """Warn, pointing at the first caller outside this package."""
     import inspect
 
+    if (held := _held.get()) is not None:
+        return held.append(message)
     level, frame, home = 1, inspect.currentframe(), str(PACKAGE) + os.sep
     while frame is not None and frame.f_code.co_filename.startswith(home):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, Notice, stacklevel=level)
+
+
+@contextmanager
+def holding_notices() -> Iterator[list[str]]:
+    """Collect this thread's notices in place of giving them."""
+    token = _held.set(held := list[str]())
+    try:
+        yield held
+    finally:
+        _held.reset(token)
 
 
 def suggest(name: object, valid: Iterable[str]) -> str:

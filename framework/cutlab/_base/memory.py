@@ -30,7 +30,7 @@ def require_memory(size: float, what: str) -> None:
     --------
     >>> cutlab.require_memory(8 * 1000, "Sorting 1,000 edges")
     """
-    if size > _ALWAYS_FITS and size > (free := _available()):
+    if size > _ALWAYS_FITS and size > (free := available()):
         raise TooLarge(
             f"{what} needs about {format_bytes(size)} of memory, and {format_bytes(free)} is "
             "available. Use a smaller graph or a larger machine."
@@ -44,7 +44,7 @@ def format_bytes(size: float) -> str:
     return f"{size:,.1f} {units[0]}"
 
 
-def _available() -> float:
+def available() -> float:
     import psutil
 
     free = float(psutil.virtual_memory().available)

@@ -20,11 +20,21 @@ def say(message: str, style: str | None = None) -> None:
     _console().print(printable(message), style=style, soft_wrap=True)
 
 
+def watched() -> bool:
+    """Whether a person is likely to see standard error."""
+    return bool(_console().is_terminal or _console().is_jupyter)
+
+
 @contextmanager
-def progress_bar(title: str, total: int | None = None) -> Iterator[Callable[[], None]]:
-    """A bar that appears once the work has lasted half a second. Yields the step function."""
-    if total == 0 or not (_console().is_terminal or _console().is_jupyter):
-        yield lambda: None
+def progress_bar(
+    title: str, total: float | None = None, rate: bool = False
+) -> Iterator[Callable[..., None]]:
+    """A bar that appears once the work has lasted half a second. Yields the step function.
+
+    With `rate`, that takes the work done and a note, and the time left is shown too.
+    """
+    if total == 0 or not watched():
+        yield lambda *_: None
         return
     from rich import progress
 
@@ -33,11 +43,18 @@ def progress_bar(title: str, total: int | None = None) -> Iterator[Callable[[], 
         progress.BarColumn(),
     ]
     columns += [progress.TaskProgressColumn(), progress.TimeElapsedColumn()]
+    if rate:
+        left = [progress.TimeRemainingColumn(), progress.TextColumn("left")] if total else []
+        columns[-1:] = [progress.TextColumn("{task.fields[note]}", markup=False), *left]
+        columns[1] = progress.BarColumn(bar_width=12)
     bar = progress.Progress(*columns, console=_console(), transient=True, redirect_stdout=False)
-    task, delay = bar.add_task(printable(title), total=total), threading.Timer(0.5, bar.start)
+    task, delay = (
+        bar.add_task(printable(title), total=total, note=""),
+        threading.Timer(0.5, bar.start),
+    )
     delay.start()
     try:
-        yield lambda: bar.advance(task)
+        yield lambda done=1, note="": bar.update(task, advance=done, note=note)
     finally:
         delay.cancel()
         delay.join()

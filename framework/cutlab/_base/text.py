@@ -18,7 +18,7 @@ _NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """Use the given, marked or declared encoding; else UTF-8; else Windows-1252, with a notice."""
-    encoding = encoding or _marked(data)
+    encoding = encoding or marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
@@ -47,7 +47,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
 _WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 
 
-def _marked(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding

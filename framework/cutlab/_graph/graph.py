@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from .._base.errors import CutlabError, count, notice
 from .._base.memory import require_memory
 from . import edges as _edges
+from .attributes import edge_attributes, vertex_attributes
 from .edges import frozen, unsigned
 from .labels import Labels
 
@@ -205,14 +206,43 @@ class Graph:
             raise CutlabError(f"A side is a boolean array of length {self.n}, one per vertex.")
         return float(_edges.crossing_weight(*self._ends, self.w, mask.copy()))
 
-    def to_networkx(self) -> networkx.Graph:
+    def to_networkx(self, *, like: Any = None) -> networkx.Graph:
+        """With the weights as ``weight``.
+
+        `like` is the networkx graph or the edge table that this is a sample of; the attributes
+        of its vertices and edges carry over.
+        """
         import networkx
 
         graph = networkx.Graph()
-        graph.add_nodes_from(self.labels)
+        graph.graph.update(like.graph if isinstance(like, networkx.Graph) else {})
         ends = self.labels[self.u].tolist(), self.labels[self.v].tolist()
-        graph.add_weighted_edges_from(zip(*ends, self.w.tolist(), strict=True))
+        if like is None:
+            graph.add_nodes_from(self.labels)
+            graph.add_weighted_edges_from(zip(*ends, self.w.tolist(), strict=True))
+        else:
+            graph.add_nodes_from(
+                zip(self.labels, vertex_attributes(like, self.labels), strict=True)
+            )
+            records = edge_attributes(like, self.labels, self._ends, self.w)
+            graph.add_edges_from(zip(*ends, records, strict=True))
         return graph
+
+    def to_igraph(self) -> Any:
+        """With the labels as ``name``, and the weights as ``weight``. It needs igraph."""
+        try:
+            import igraph
+        except ImportError:
+            raise CutlabError("to_igraph needs the package igraph. Install it with pip.") from None
+        graph = igraph.Graph(self.n, list(zip(self.u.tolist(), self.v.tolist(), strict=True)))
+        graph.vs["name"], graph.es["weight"] = self.labels.tolist(), self.w.tolist()
+        return graph
+
+    def to_edge_index(self) -> tuple[np.ndarray, np.ndarray]:
+        """PyTorch Geometric's ``edge_index``, 2 × 2m with both directions, and ``edge_weight``."""
+        arcs = self.adjacency()
+        tail = np.repeat(np.arange(self.n), np.diff(arcs.start))
+        return np.stack([tail, arcs.head]), arcs.weight.copy()
 
     def to_scipy(self) -> scipy.sparse.csr_array:
         """The symmetric adjacency matrix. Row i is the vertex ``labels[i]``."""
@@ -223,12 +253,29 @@ class Graph:
         parts = arcs.weight.copy(), arcs.head.astype(index), arcs.start.astype(index)
         return scipy.sparse.csr_array(parts, shape=(self.n, self.n))
 
-    def to_pandas(self) -> pandas.DataFrame:
-        """One row per edge: ``source``, ``target``, ``weight``."""
+    def to_pandas(self, *, like: Any = None) -> pandas.DataFrame:
+        """One row per edge: ``source``, ``target``, ``weight``.
+
+        `like` is the edge table or the networkx graph that this is a sample of. Its other columns
+        carry over, and a vertex's attribute ``x`` becomes ``source_x`` and ``target_x``.
+        """
         import pandas
 
         ends = {"source": self.labels[self.u], "target": self.labels[self.v]}
-        return pandas.DataFrame({**ends, "weight": self.w})
+        table = pandas.DataFrame({**ends, "weight": self.w})
+        if like is None:
+            return table
+        vertices = pandas.DataFrame(vertex_attributes(like, self.labels), range(self.n))
+        edges = pandas.DataFrame(edge_attributes(like, self.labels, self._ends, self.w))
+        parts = [
+            table,
+            edges.drop(columns="weight", errors="ignore").rename(
+                columns={x: f"{x}_" for x in ends}
+            ),
+        ]
+        for name, end in (("source", self.u), ("target", self.v)):
+            parts.append(vertices.iloc[end].add_prefix(f"{name}_").reset_index(drop=True))
+        return pandas.concat(parts, axis=1)
 
     @cached_property
     def _adjacency(self) -> Adjacency:
@@ -302,9 +349,14 @@ def check_weights(w: np.ndarray, place: Any = "edge {}".format) -> None:
         )
     value = w[bad[0]]
     fault = "missing or NaN" if np.isnan(value) else "negative" if value < 0 else "infinite"
+    hint = {
+        "negative": " For correlations, take absolute values or set the negative ones to 0.",
+        "infinite": " To tie vertices to a source or a sink, pass a group of terminals as s or t.",
+    }
     raise CutlabError(
         f"{place(int(bad[0]))}: the weight is {fault} ({value:g}). "
-        "Weights must be finite and not negative: correct or remove this entry."
+        f"Weights must be finite and not negative: correct or remove this entry."
+        + hint.get(fault, "")
     )
 
 

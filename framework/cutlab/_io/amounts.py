@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from .._base.errors import CutlabError
+from .decimals import weights_of
 from .dialect import detect
 from .fields import read_rows
-from .formats.edgelist import weights_of
 from .source import Source
 
 
@@ -22,7 +22,7 @@ def read_amounts(path: Path) -> dict[str, float]:
     if first[:1].isalpha() and first not in ("inf", "infinity", "nan"):
         labels, amounts = labels[1:], amounts[1:]
     found: dict[str, float] = {}
-    values = weights_of(source, amounts, "Correct it.").tolist()
+    values = weights_of(amounts, "Correct it.").tolist()
     for label, amount, line in zip(labels.strings().to_pylist(), values, labels.line, strict=True):
         if label in found:
             raise source.error(line, f"the vertex {label!r} is listed twice. Keep one.")

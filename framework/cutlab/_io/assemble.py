@@ -1,7 +1,8 @@
 """From a raw list of edges to a graph: the rules for loops, repeats and direction."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy import ndarray as Array
@@ -22,6 +23,20 @@ class RawEdges:
     w: Array
     directed: bool = False
     place: Callable[[int], str] = "edge {}".format
+    rounded: bool = False  # a matrix, whose two halves may differ by float32 rounding
+    original: Callable[[], Any] | None = None  # the table or networkx graph with its attributes
+
+    def directed_where(self, arcs: Array, source: str) -> "RawEdges":
+        """With these entries as arcs. If there are any, each other edge becomes two."""
+        if not arcs.any() or arcs.all():
+            return replace(self, directed=self.directed or bool(arcs.any()))
+        notice(f"{source}: it has both arcs and edges; each edge was taken as two opposite arcs.")
+        back = np.flatnonzero(~arcs)
+        entry = np.append(np.arange(len(arcs)), back)
+        u, v = np.append(self.u, self.v[back]), np.append(self.v, self.u[back])
+        return replace(
+            self, u=u, v=v, w=self.w[entry], directed=True, place=lambda i: self.place(entry[i])
+        )
 
 
 def check_rules(repeats: str, symmetrize: str | None) -> None:
@@ -49,6 +64,8 @@ def assemble(raw: RawEdges, source: str, repeats: str, symmetrize: str | None) -
     there, back = np.zeros(merged.m), np.zeros(merged.m)
     there[merged._locate(forward)], back[merged._locate(backward)] = forward.w, backward.w
     unequal = np.abs(there - back) > 1e-12 * np.maximum(there, back)
+    if raw.rounded and unequal.any():
+        unequal &= ~_float32_twins(there, back)
     parallel = entries - forward.m - backward.m
     if symmetrize:
         merged = merged.reweighted(there + back if symmetrize == "sum" else np.maximum(there, back))
@@ -69,6 +86,12 @@ def assemble(raw: RawEdges, source: str, repeats: str, symmetrize: str | None) -
             "Set repeats to max to count each once."
         )
     return merged
+
+
+def _float32_twins(a: Array, b: Array) -> Array:
+    """Whether two entries differ by what float32 arithmetic leaves. Whole numbers are exact."""
+    noise = 2e-6 * np.maximum(a, b) + 3e-7 * np.median(a) * (np.minimum(a, b) > 0)
+    return np.asarray((np.abs(a - b) <= noise) & ((a % 1 != 0) | (b % 1 != 0)))
 
 
 def _refuse_laplacian(raw: RawEdges, source: str) -> None:

@@ -8,7 +8,8 @@ from .._base.errors import CutlabError, suggest
 from .._plugins.registry import Registry
 from .source import COMPRESSION
 
-# name: (module, extensions). A module has read_NAME(source) and write_NAME(graph, path).
+# name: (module, extensions). A module has read_NAME(source) and perhaps write_NAME(graph, path).
+# A container has none: its content is read as a file of its own.
 BUILT_IN = {
     "edgelist": ("edgelist", ".txt .csv .tsv .tab .edges .edgelist .el .ncol"),
     "metis": ("metis", ".graph .metis"),
@@ -21,8 +22,23 @@ BUILT_IN = {
     "gml": ("markup", ".gml"),
     "parquet": ("binary", ".parquet .pq"),
     "npz": ("binary", ".npz"),
+    "npy": ("binary", ".npy"),
+    "mat": ("binary", ".mat"),
+    "matrix": ("matrix", ""),
+    "json": ("json_graphs", ".json .cyjs"),
+    "adjlist": ("neighbours", ".adjlist"),
+    "sif": ("neighbours", ".sif"),
+    "lgl": ("neighbours", ".lgl"),
+    "xlsx": ("", ".xlsx .xlsm"),
+    "zip": ("", ".zip"),
 }
-_ALIASES = {"matrixmarket": "mtx", "matrix-market": "mtx", "edge-list": "edgelist"}
+_ALIASES = {
+    "matrixmarket": "mtx",
+    "matrix-market": "mtx",
+    "edge-list": "edgelist",
+    "node-link": "json",
+    "cytoscape": "json",
+}
 
 
 def choose_format(path: Path, format: str | None, registry: Registry, writing: bool = False) -> str:
@@ -42,5 +58,14 @@ def choose_format(path: Path, format: str | None, registry: Registry, writing: b
     return known.get(suffix, "konect" if plain.name.startswith("out.") else "edgelist")
 
 
+def is_built_in(name: str, registry: Registry) -> bool:
+    """A plugin may take the name of a format that was added later than the plugin was."""
+    return name in BUILT_IN and name not in registry.names("format")
+
+
 def built_in(verb: str, name: str) -> Any:
-    return getattr(import_module(f".formats.{BUILT_IN[name][0]}", __package__), f"{verb}_{name}")
+    if not BUILT_IN[name][0]:
+        return None
+    return getattr(
+        import_module(f".formats.{BUILT_IN[name][0]}", __package__), f"{verb}_{name}", None
+    )

@@ -5,23 +5,30 @@ from typing import Any
 
 import numpy as np
 
+from .._base.columns import Weight
 from .._base.errors import CutlabError
 from .._graph.edges import canonical
 from .._graph.graph import Graph
-from .columns import Weight
 from .objects import from_object
 from .reader import read_graph
 
 
 def as_graph(
-    x: Any, *, weight: Weight = None, repeats: str = "auto", symmetrize: str | None = None
+    x: Any,
+    *,
+    weight: Weight = None,
+    repeats: str = "auto",
+    symmetrize: str | None = None,
+    format: str | None = None,
 ) -> Graph:
     """Make a `Graph` of what you have.
 
     Parameters
     ----------
     x : object
-        A Graph, a path, a networkx graph, a scipy sparse matrix or a pandas edge table.
+        A Graph; a path; a networkx, igraph or NetworKit graph; a sparse matrix, a square array or a
+        DataFrame whose index equals its columns; a pandas or Arrow edge table; a list of tuples; or
+        a 2 × m ``edge_index``, alone, paired with its weights, or as an attribute.
     weight : str, int or False, optional
         The column or attribute that holds the weights, or a column's number from 1. "none" gives
         unit weights.
@@ -30,6 +37,9 @@ def as_graph(
         otherwise repeats add up.
     symmetrize : {"sum", "max"}, optional
         How to combine opposite arcs. Without it, directed input must be symmetric.
+    format : str, optional
+        For an array, a table or a list whose shape leaves doubt: "matrix", "edgelist" or
+        "edge-index". For a path, the file's format.
 
     Returns
     -------
@@ -42,13 +52,12 @@ def as_graph(
 
     Examples
     --------
-    >>> import networkx
-    >>> cutlab.as_graph(networkx.path_graph("abc")).labels
+    >>> cutlab.as_graph([("a", "b", 2.0), ("b", "c", 0.5)]).labels
     ['a', 'b', 'c']
     """
     if isinstance(x, str | os.PathLike):
-        return read_graph(x, weight=weight, repeats=repeats, symmetrize=symmetrize)
-    return from_object(x, weight, repeats, symmetrize)
+        return read_graph(x, format=format, weight=weight, repeats=repeats, symmetrize=symmetrize)
+    return from_object(x, weight, repeats, symmetrize, format)
 
 
 def align(graph: Graph, sample: Graph) -> Graph:

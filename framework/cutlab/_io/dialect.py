@@ -2,15 +2,16 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-from .columns import known_ends, known_weight
+from .._base.columns import known_ends, known_weight
 from .fields import BLANKS, Layout
 from .source import Source
 
 _NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,.' \xa0\u202f]\d{3})+([.,]\d+)?")
 _QUOTED = r'"(?:[^"]|"")*"'
 _SEPARATORS = "\t;,| "
 _SAMPLE, _TITLE_ROWS = 200, 12
@@ -30,6 +31,7 @@ class Dialect:
     offset: int  # where the edges begin
     line: int
     directed: bool = False
+    rows: list[list[str]] = field(default_factory=list)  # the first few, header included
 
 
 def detect(source: Source) -> Dialect:
@@ -44,11 +46,12 @@ def detect(source: Source) -> Dialect:
             comments.append(found)
         elif text.strip(_SEPARATORS + '"\xa0'):
             lines.append(found)
-            if len(lines) == _SAMPLE:
+            if len(lines) == _SAMPLE or (len(lines) > 3 and found.after - lines[0].after > 2**16):
                 break
     separator = declared or _separator([found.text for found in lines])
     rows = [split(found.text, separator) for found in lines]
-    first, names = _header(source, rows, lines)
+    counts = bool(rows) and len(rows[0]) == 2 and all(map(str.isdecimal, rows[0]))
+    first, names = (0, None) if counts and source.header else _header(source, rows, lines)
     if names is not None:
         offset, line = lines[first - 1].after, lines[first - 1].number + 1
     widths = Counter(len(row) for row in rows[first:])
@@ -56,10 +59,9 @@ def detect(source: Source) -> Dialect:
     if names is None and lines and source.header is None:  # a header may hide in a comment
         above = [split(c.text.lstrip("#% \t"), separator) for c in comments if c < lines[0]]
         names = next((r for r in above[::-1] if len(r) == width and known_ends(r)), None)
-    _mind_comments(source, comments, rows[first:], separator, width)
     directed = any(re.match(r"#\s*directed graph\b", c.text, re.I) for c in islice(comments, 1))
     layout = Layout(ord(separator), "#%", inline=ord(separator) == BLANKS)
-    return Dialect(layout, names, max(width, 2), offset, line, directed)
+    return Dialect(layout, names, max(width, 2), offset, line, directed, rows)
 
 
 def split(text: str, separator: str) -> list[str]:
@@ -70,7 +72,7 @@ def split(text: str, separator: str) -> list[str]:
     else:
         mark = re.escape(separator)
         fields = re.findall(rf"(?:^|(?<={mark})) *({_QUOTED}(?= *(?:{mark}|$))|[^{mark}]*)", text)
-    fields = [field.strip() for field in fields]
+    fields = [word.strip() for word in fields]
     fields = [f[1:-1].replace('""', '"') if re.fullmatch(_QUOTED, f) else f for f in fields]
     while fields and not fields[-1]:
         fields.pop()
@@ -104,8 +106,8 @@ def _separator(texts: list[str]) -> str:
     return next((s for s in _SEPARATORS if merits[s] > len(texts) / 2), " ")
 
 
-def _numeric(field: str) -> bool:
-    return _NUMBER.fullmatch(field) is not None
+def is_number(word: str) -> bool:
+    return bool(_NUMBER.fullmatch(word) or _GROUPED.fullmatch(word))
 
 
 def _header(
@@ -125,11 +127,11 @@ def _header(
                     f"took line {lines[i].number} as a header. If it is an edge, set header false."
                 )
             break
-        edge = len(row) > 1 and below and len(row) == len(below[0]) and any(map(_numeric, row))
+        edge = len(row) > 1 and below and len(row) == len(below[0]) and any(map(is_number, row))
         if edge and not (known_ends(below[0]) and known_weight(below[0]) is not None):
             return (1, rows[0]) if source.header else (0, None)
     else:
-        if not source.header and not any(_numeric(field) for row in rows for field in row):
+        if not source.header and not any(is_number(word) for row in rows for word in row):
             source.notice(
                 f"took line {lines[0].number} as an edge. If it is a header, set header true."
             )
@@ -143,34 +145,19 @@ def _names_columns(row: list[str], rows: list[list[str]], position: int) -> bool
     """Whether a row such as "source sink" or "u v" is a header, and not an edge between those."""
     if known_weight(row) is not None:
         return True
-    labels = {field for other in rows if other != row for field in other[:2]}
-    if any(map(_numeric, row[:3])) or not labels.isdisjoint(row[:2]):
+    labels = {word for other in rows if other != row for word in other[:2]}
+    if any(map(is_number, row[:3])) or not labels.isdisjoint(row[:2]):
         return False
     return len(row[0]) > 1 or len(row[1]) > 1 or (position == 0 and len(rows) > 1)
 
 
 def _unlike(row: list[str], below: list[list[str]]) -> bool:
     """Whether a row has only words, over a column that has only numbers."""
-    if len(row) < 2 or any(map(_numeric, row)) or not below:
+    if len(row) < 2 or any(map(is_number, row)) or not below:
         return False
-    if len(row) != max(map(len, below)) or not any(map(_numeric, below[0])):
+    if len(row) != max(map(len, below)) or not any(map(is_number, below[0])):
         return False
-    if any(field in other[:2] for field in row[:2] if field for other in below):
+    if any(word in other[:2] for word in row[:2] if word for other in below):
         return False
     columns = ([other[c] for other in below if c < len(other)] for c in range(len(row)))
-    return any(2 * sum(map(_numeric, column)) > len(column) for column in columns)
-
-
-def _mind_comments(
-    source: Source, comments: list[Line], rows: list[list[str]], separator: str, width: int
-) -> None:
-    """Hashtags as vertex names look like comments, so say when one seems to have been skipped."""
-    if not all(_numeric(row[0]) for row in rows) or not rows:
-        for comment in comments:
-            fields = split(comment.text, separator)
-            if len(fields) == width and len(fields[0]) > 1 and not re.match(r".\s", fields[0]):
-                source.notice(
-                    f"skipped line {comment.number} as a comment, as any line that starts with # "
-                    "or %. If that is a vertex's name, put it in double quotes."
-                )
-                return
+    return any(2 * sum(map(is_number, column)) > len(column) for column in columns)

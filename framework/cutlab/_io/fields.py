@@ -43,12 +43,12 @@ class Column:
         at, length = int(self.value[i]), int(self.length[i])
         return self.source.text[at : at + max(length, 0)].decode() if length else str(at)
 
-    def strings(self, decimal_comma: bool = False) -> Any:
+    def strings(self) -> Any:
         import pyarrow
 
         text = np.frombuffer(self.source.text, np.uint8)
         parts = np.ascontiguousarray(self.value), np.ascontiguousarray(self.length)
-        offsets, letters = _spell(text, *parts, decimal_comma)
+        offsets, letters = _spell(text, *parts)
         buffers = pyarrow.py_buffer(offsets), pyarrow.py_buffer(letters)
         return pyarrow.LargeStringArray.from_buffers(len(self.value), *buffers)
 
@@ -65,18 +65,18 @@ class Column:
             value[i] = int(word) - 1
         return value
 
-    def numbers(self, decimal_comma: bool = False, fix: str = "Correct it.") -> Array:
+    def numbers(self, fix: str = "Correct it.") -> Array:
         """Floats, correctly rounded, so that a written weight comes back bit for bit."""
         text, values = np.frombuffer(self.source.text, np.uint8), np.empty(len(self.value))
         parts = np.ascontiguousarray(self.value), np.ascontiguousarray(self.length)
         if _short_decimals(text, *parts, values):
             rest = np.flatnonzero(np.isnan(values))
-            values[rest] = self[rest]._any_numbers(decimal_comma, fix)
+            values[rest] = self[rest]._any_numbers(fix)
         return values
 
-    def _any_numbers(self, decimal_comma: bool, fix: str) -> Array:
-        strings = self.strings(decimal_comma)
-        if (values := _floats(strings)) is not None:
+    def _any_numbers(self, fix: str) -> Array:
+        strings = self.strings()
+        if (values := floats(strings)) is not None:
             for i in np.flatnonzero((values == 0) & (self.length > 4)).tolist():
                 if self.word(i).lower().partition("e")[0].strip("+-0.,"):
                     raise self.source.error(
@@ -87,13 +87,13 @@ class Column:
         low, high = 0, len(strings)
         while high - low > 1:  # halve the rows until the first bad one is left
             middle = (low + high) // 2
-            low, high = (low, middle) if _floats(strings[low:middle]) is None else (middle, high)
+            low, high = (low, middle) if floats(strings[low:middle]) is None else (middle, high)
         word = self.word(low)[:40]
         fault = f"{word!r} is not a number" if word else "is missing"
         raise self.source.error(self.line[low], f"the weight {fault}. {fix}")
 
 
-def _floats(strings: Any) -> Array | None:
+def floats(strings: Any) -> Array | None:
     import pyarrow
 
     try:
@@ -108,14 +108,16 @@ class Rows(NamedTuple):
     width: Array  # fields in each row, not counting empty ones at its end
     line: Array
 
-    def require(self, source: Source, least: int, most: int, form: str) -> None:
+    def require(self, source: Source, least: int, most: int, form: str, hint: str = "") -> None:
         if len(self.width) and not least <= self.width.min() <= self.width.max() <= most:
             i = int(((self.width < least) | (self.width > most)).argmax())
             fix = "Complete it; the file may be truncated" if self.width[i] < least else (
                 "Remove the extra ones, or put quotes around a name that holds a separator"
             )  # fmt: skip
             found = count(int(self.width[i]), "field")
-            raise source.error(self.line[i], f"this line has {found}; expected {form}. {fix}.")
+            raise source.error(
+                self.line[i], f"this line has {found}; expected {form}. {fix}.{hint}"
+            )
 
 
 def read_rows(source: Source, offset: int, line: int, layout: Layout, wanted: list[int]) -> Rows:
@@ -307,7 +309,7 @@ def _short_decimals(text: Array, value: Array, length: Array, result: Array) -> 
 
 
 @kernel
-def _spell(text: Array, value: Array, length: Array, decimal_comma: bool) -> tuple[Array, Array]:
+def _spell(text: Array, value: Array, length: Array) -> tuple[Array, Array]:
     """The fields end to end, as Arrow lays out strings."""
     room = 0
     for row in range(len(value)):
@@ -329,7 +331,7 @@ def _spell(text: Array, value: Array, length: Array, decimal_comma: bool) -> tup
             quoted = i > 0 and text[i - 1] == _QUOTE
             while i < stop:
                 c = text[uint64(i)]
-                letters[uint64(size)] = _POINT if decimal_comma and c == 44 else c
+                letters[uint64(size)] = c
                 i, size = i + 1 + (quoted and c == _QUOTE), size + 1
         offsets[row + 1] = size
     return offsets, letters[:size]

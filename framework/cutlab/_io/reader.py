@@ -2,15 +2,18 @@
 
 import dataclasses
 import os
+import tempfile
 from pathlib import Path
 
+from .._base.columns import Weight, unweighted
 from .._base.errors import CutlabError
 from .._graph.graph import Graph
 from .._plugins.registry import Registry, installed
+from .archives import member_of, sheet_as_text
 from .assemble import assemble, check_rules
-from .catalogue import BUILT_IN, built_in, choose_format
-from .columns import Weight, unweighted
+from .catalogue import built_in, choose_format, is_built_in
 from .objects import from_object
+from .recognise import announced, weigh_text
 from .source import Source
 
 
@@ -23,6 +26,7 @@ def read_graph(
     symmetrize: str | None = None,
     encoding: str | None = None,
     header: bool | None = None,
+    part: str | None = None,
 ) -> Graph:
     """Read a graph file, compressed or not.
 
@@ -44,6 +48,8 @@ def read_graph(
         For text that is neither marked nor UTF-8.
     header : bool, optional
         Whether the first row names the columns, where that is in doubt.
+    part : str, optional
+        The file of a zip, the sheet of a workbook or the variable of a .mat that holds the graph.
 
     Returns
     -------
@@ -60,24 +66,68 @@ def read_graph(
     >>> cutlab.read_graph("g.csv")
     <Graph: 3 vertices, 2 edges, total weight 3>
     """
-    source = Source(Path(path), weight, encoding, header)
+    source = Source(Path(path), weight, encoding, header, part=part)
     return read(source, format, repeats, symmetrize, installed())
 
 
 def read(
     source: Source, format: str | None, repeats: str, symmetrize: str | None, registry: Registry
 ) -> Graph:
+    """Afterwards the source says how it was read, and can give the file's other columns."""
     check_rules(repeats, symmetrize)
     if not source.path.exists() or source.path.is_dir():
         raise CutlabError(f"{source}: there is no such file. Check the path.")
-    name = source.announced_format() if format is None else None
-    name = name or choose_format(source.path, format, registry)
-    if name not in BUILT_IN:
+    name = identify(source, format, registry)
+    source.format = name
+    source.describe(name)
+    if not is_built_in(name, registry):
         found = registry.get("format", name).function(source.path)
         if isinstance(found, str | os.PathLike):
             return read_graph(found, weight=source.weight, repeats=repeats, symmetrize=symmetrize)
         return from_object(found, source.weight, repeats, symmetrize)
+    if name == "zip":
+        return _read_member(
+            source, None if format == name else format, repeats, symmetrize, registry
+        )
+    if name == "xlsx":
+        source.raw, source.encoding = sheet_as_text(source), None
+        source.describe(name := source.shape or weigh_text(source))
     raw = built_in("read", name)(source)
     if unweighted(source.weight):
         raw = dataclasses.replace(raw, w=(raw.w != 0).astype(float))
-    return assemble(raw, str(source), repeats, symmetrize)
+    source.original = raw.original
+    graph = assemble(raw, str(source), repeats, symmetrize)
+    if not graph.m:
+        source.notice("it yields no edges. Check that it is the right file.")
+    return graph
+
+
+def identify(source: Source, format: str | None, registry: Registry) -> str:
+    name = choose_format(source.path, None if format == "edge-index" else format, registry)
+    if not is_built_in(name, registry):
+        return name
+    declared = announced(source)
+    if format is None:
+        name = declared or name
+        plain = name == "edgelist" or (name == "mat" and not declared)  # .mat may also be text
+        return weigh_text(source) if plain else name
+    # A format may also speak of what a container holds.
+    if format in ("matrix", "edgelist", "edge-index") and declared in ("xlsx", "npy", "npz", "mat"):
+        source.shape = format
+        return declared
+    return "zip" if declared == "zip" else name
+
+
+def _read_member(
+    archive: Source, format: str | None, repeats: str, symmetrize: str | None, registry: Registry
+) -> Graph:
+    if archive.reading.count("zip") > 1:
+        raise CutlabError(f"{archive}: this is an archive within an archive. Unpack it first.")
+    name, content = member_of(archive)
+    with tempfile.TemporaryDirectory() as folder:  # a format plugin needs a path
+        path = Path(folder, "_" if name in ("", ".", "..") else name[-200:])
+        path.write_bytes(content)
+        member = dataclasses.replace(archive, path=path, name=f"{archive}:{name}", part=None)
+        graph = read(member, format, repeats, symmetrize, registry)
+    archive.original = member.original
+    return graph

@@ -1,35 +1,32 @@
 """A file's bytes: decompressed, decoded to UTF-8, and with one kind of line ending."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
-from .._base.errors import CutlabError, notice
-from .._base.memory import require_memory
+from .._base.columns import Weight
+from .._base.errors import CutlabError, notice, suggest
+from .._base.memory import format_bytes, require_memory
 from .._base.text import decode
 from .._graph.graph import check_size
-from .columns import Weight
 
 COMPRESSION: dict[str, Any] = {".gz": gzip, ".bz2": bz2, ".xz": lzma}
 _MAGIC = {rb"\x1f\x8b": gzip, rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2, rb"\xfd7zXZ\x00": lzma}
-_ANNOUNCEMENTS = {
-    rb"\s*%%matrixmarket": "mtx",
-    rb"% *(sym|asym|bip) +(un|pos|multi|)\w*(weighted|signed|positive|dynamic)": "konect",
-    rb"\s*\*(vertices|network) ": "pajek",
-    rb"(c( .*)?\n|\n)*p +(max|sp|edge|col) +\d+ +\d+": "dimacs",
-    rb"\s*<(?s:.*)<graphml[\s>]|\s*<graphml[\s>]": "graphml",
-    rb"\s*<(?s:.*)<gexf[\s>]|\s*<gexf[\s>]": "gexf",
-}
+_MOST_UNPACKED, _MOST_RATIO = 2**28, 100
+
+
+def packer(start: bytes) -> Any:
+    """The module that unpacks a file with these first bytes, if it is packed."""
+    return next((module for magic, module in _MAGIC.items() if re.match(magic, start)), None)
 
 
 @dataclass
@@ -39,6 +36,13 @@ class Source:
     encoding: str | None = None
     header: bool | None = None
     name: str = ""  # what messages call it, if not its path
+    part: str | None = None  # the file, sheet or variable to take from a container
+    shape: str | None = None  # matrix or edgelist, where a container's table was said to be one
+    format: str = ""  # the one that it was read in
+    reading: list[str] = field(default_factory=list)  # how it was read
+    original: Callable[[], Any] | None = None  # its table or networkx graph, with all attributes
+    decimal: str = ""  # the mark that its weights turned out to use, if any
+    float_ids: bool = False  # whether ids such as 2.0 were taken as integers
 
     def __str__(self) -> str:
         return self.name or str(self.path)
@@ -50,13 +54,14 @@ class Source:
             data = self.path.read_bytes()
         except OSError as error:
             raise CutlabError(f"{self}: cannot be read ({error.strerror}). Check it.") from None
-        module = next((m for magic, m in _MAGIC.items() if re.match(magic, data)), None)
+        module = packer(data)
         if module is None:
             return data
         whole = io.BytesIO()
         try:
             with module.open(io.BytesIO(data)) as stream:
                 while chunk := stream.read(2**26):
+                    self.check_unpacked(whole.tell() + len(chunk), len(data))
                     require_memory(3 * (whole.tell() + len(chunk)), f"Unpacking {self}")
                     whole.write(chunk)
         except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
@@ -67,7 +72,9 @@ class Source:
 
     @cached_property
     def text(self) -> bytes:
-        data = self.raw
+        return self.as_text(self.raw)
+
+    def as_text(self, data: bytes) -> bytes:
         if self.encoding or not data.isascii() or b"\0" in data:
             data = decode(data, str(self), self.encoding).encode()
         if b"\r" in data:
@@ -82,9 +89,37 @@ class Source:
             offset += len(line)
             yield number, line.decode().rstrip("\n"), offset
 
-    def announced_format(self) -> str | None:
-        start = self.raw[:2048].removeprefix(codecs.BOM_UTF8).lower()
-        return next((name for mark, name in _ANNOUNCEMENTS.items() if re.match(mark, start)), None)
+    def check_unpacked(self, size: int, packed: int) -> None:
+        if size > max(_MOST_UNPACKED, _MOST_RATIO * packed):
+            raise CutlabError(
+                f"{self}: it unpacks to {format_bytes(size)} or more. The limit is "
+                f"{format_bytes(_MOST_UNPACKED)} or {_MOST_RATIO} times an archive's size, "
+                "whichever is more. If you trust it, unpack it first."
+            )
+
+    def choose_part(self, names: list[str], noun: str) -> str:
+        """The one that `part` names, or the only one."""
+        if self.part is not None and self.part not in names:
+            raise CutlabError(
+                f"{self}: it has no {noun} {self.part!r}. {suggest(self.part, names)}"
+            )
+        if self.part is None and len(names) != 1:
+            listed = f"Set part to one of: {', '.join(names[:20])}." if names else "Check the file."
+            many = "more than one" if names else "no"
+            raise CutlabError(f"{self}: it holds {many} {noun} that could be the graph. {listed}")
+        self.describe(f"{noun} {self.part or names[0]!r}")
+        return self.part or names[0]
+
+    def describe(self, fact: str) -> None:
+        self.reading.append(fact)
+
+    def number(self, line: int, word: str) -> float:
+        try:
+            return float(word.replace("_", "?"))
+        except ValueError:
+            raise self.error(
+                line, f"the weight {word[:40]!r} is not a number. Correct it."
+            ) from None
 
     def error(self, line: int, message: str) -> CutlabError:
         return CutlabError(f"{self}, line {line}: {message}")
@@ -104,12 +139,14 @@ class Source:
         """Refuse at once a header whose graph could not be held."""
         check_size(n, m, f"{self}, line {line}: the header's graph")
 
-    def expect(self, line: int, promised: int, found: int, what: str) -> None:
+    def expect(
+        self, line: int, promised: int, found: int, what: str, last: int | None = None
+    ) -> None:
         if promised != found:
             cause = (
                 "The file may be truncated; otherwise correct" if found < promised else "Correct"
             )
-            last = self.text.count(b"\n") + (not self.text.endswith(b"\n"))
+            last = last or self.text.count(b"\n") + (not self.text.endswith(b"\n"))
             raise self.error(
                 line,
                 f"the header promises {promised:,} {what}, but there are {found:,} up to "

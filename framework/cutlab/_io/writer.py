@@ -1,17 +1,33 @@
 """Writing a graph file."""
 
+import math
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .._base.atomic import atomic
-from .._base.errors import CutlabError
+from .._base.errors import CutlabError, notice
+from .._graph.graph import Graph
 from .._plugins.registry import installed
-from .catalogue import BUILT_IN, built_in, choose_format
+from .catalogue import built_in, choose_format, is_built_in
 from .convert import as_graph
+from .formats.binary import write_parquet
+from .formats.edge_table import write_table
+
+_MOST_WEIGHT = 2**29
 
 
-def write_graph(graph: Any, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+def write_graph(
+    graph: Any,
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    integer: bool = False,
+    header: bool = True,
+) -> None:
     """Write a graph with its labels and exact weights. The file appears whole or not at all.
 
     Parameters
@@ -22,6 +38,11 @@ def write_graph(graph: Any, path: str | os.PathLike[str], *, format: str | None 
         A name that ends in .gz, .bz2 or .xz is compressed.
     format : str, optional
         By default it follows from the name.
+    integer : bool
+        Scale and round the weights so that METIS can add them in 32 bits. A `Notice` gives the
+        factor and the error.
+    header : bool
+        False leaves out an edge list's header, for ``networkx.read_weighted_edgelist``.
 
     Notes
     -----
@@ -34,13 +55,72 @@ def write_graph(graph: Any, path: str | os.PathLike[str], *, format: str | None 
     >>> cutlab.read_graph("g.mtx") == g
     True
     """
-    target, graph = Path(path), as_graph(graph)
-    name = choose_format(target, format, installed(), writing=True)
-    write = built_in("write", name) if name in BUILT_IN else installed().get("format", name).write
-    if write is None:
-        raise CutlabError(f"{target}: the format {name!r} cannot be written. Choose another.")
+    write(as_graph(graph), Path(path), format, integer, header)
+
+
+def write(
+    graph: Graph, target: Path, format: str | None, integer: bool, header: bool, like: Any = None
+) -> None:
+    """`like` is an original whose attributes go along."""
+    name, writer = writer_for(target, format, header, like is not None)
+    graph = as_integers(graph) if integer else graph
+    if name in ("edgelist", "parquet") and like is not None:
+        table = graph.to_pandas(like=like).iloc[:, 3:]
+        return write_columns(graph, target, {str(key): table[key].to_numpy() for key in table})
+    how = {"like": like} if like is not None else {} if header else {"header": False}
     with atomic(target) as temporary:
         try:
-            write(graph, temporary)
+            writer(graph, temporary, **how)
         except CutlabError as error:
             raise CutlabError(f"{target}: {error}") from None
+
+
+def writer_for(
+    target: Path, format: str | None, header: bool = True, attributes: bool = False
+) -> tuple[str, Callable[..., None]]:
+    """A format's name and function. It is known before any work whether the file can be written."""
+    registry = installed()
+    name = choose_format(target, format, registry, writing=True)
+    own = is_built_in(name, registry)
+    writer = built_in("write", name) if own else registry.get("format", name).write
+    if writer is None:
+        raise CutlabError(f"{target}: the format {name!r} cannot be written. Choose another.")
+    if not header and (name != "edgelist" or attributes):
+        raise CutlabError(f"{target}: only a plain edge list can go without its header.")
+    if attributes and name not in ("edgelist", "parquet", "graphml", "gexf", "gml"):
+        raise CutlabError(
+            f"{target}: {name} holds no further columns. Use .csv, .parquet or .graphml."
+        )
+    if not target.resolve().parent.is_dir():
+        raise CutlabError(f"{target}: cannot be written, since its folder does not exist. Make it.")
+    return name, writer
+
+
+def write_columns(graph: Graph, target: Path, columns: dict[str, Any]) -> None:
+    """A table of the edges, with further columns."""
+    writers = {"edgelist": write_table, "parquet": write_parquet}
+    if (name := choose_format(target, None, installed(), writing=True)) not in writers:
+        raise CutlabError(f"{target}: a table is written as .csv, .tsv, .txt or .parquet.")
+    with atomic(target) as temporary:
+        writers[name](graph, temporary, columns)  # type: ignore[operator]
+
+
+def as_integers(graph: Graph) -> Graph:
+    """Whole weights, at least 1 each, whose sum over both directions fits in 32 bits twice."""
+    total = float(graph.w.sum())
+    if total <= _MOST_WEIGHT and not (graph.w % 1).any():
+        return graph
+    if graph.m > _MOST_WEIGHT // 2:
+        raise CutlabError(f"{graph.m:,} edges are too many for 32-bit sums. Keep fewer.")
+    exponent = math.log10(_MOST_WEIGHT - graph.m) - math.log10(total)
+    if exponent > 300:
+        raise CutlabError("The weights are too small to scale. Multiply them by a constant first.")
+    factor = float(f"{math.floor(10 ** (exponent % 1))}e{math.floor(exponent)}")
+    w = np.maximum(np.rint(graph.w * factor), 1)
+    with np.errstate(over="ignore", divide="ignore"):
+        error = np.abs(w / (graph.w * factor) - 1).max()
+    notice(
+        f"multiplied the weights by {factor:g} and rounded them; no edge, and so no cut, is off "
+        f"by more than {100 * error:.2g}%."
+    )
+    return graph.reweighted(w)

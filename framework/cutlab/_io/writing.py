@@ -99,9 +99,3 @@ def commented_labels(source: Source, n: int, header_end: int) -> Labels:
         line = source.text.count(b"\n", 0, header_end)
         raise source.error(line, f"the {_MARK} comments do not name {n:,} vertices. Remove them.")
     return Labels(labels or range(1, n + 1))
-
-
-def parse_labels(texts: list[str]) -> Labels:
-    """Integers if every one is written as such, and text otherwise."""
-    whole = all(re.fullmatch(r"0|-?[1-9][0-9]{0,18}", text) for text in texts)
-    return Labels(map(int, texts) if whole else texts)

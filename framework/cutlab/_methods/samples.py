@@ -1,13 +1,16 @@
 """Samples of a graph that fits in memory, through the estimator and sampler plugins."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from .._base.errors import CutlabError, notice
+from .._base.memory import TooLarge
 from .._graph.graph import Graph
 from .._graph.laplacian import Laplacian
 from .._io.convert import as_graph
-from .._plugins.params import SIZES, bind, parameters, random_stream
+from .._plugins.params import SIZES, bind, parameters, random_stream, yield_to
 from .._plugins.registry import installed
 from .checks import check_sample
 from .cut_error import error_bound
@@ -22,6 +25,7 @@ def sparsify(
     *,
     rho: float | None = None,
     keep: float | None = None,
+    edges: int | None = None,
     max_error: float | None = None,
     estimator: str | None = None,
     sampler: str | None = None,
@@ -30,7 +34,7 @@ def sparsify(
 ) -> Graph:
     """Make a graph on the same vertices with fewer edges and nearly the same cuts.
 
-    Set its size with exactly one of `epsilon`, `rho`, `keep` and `max_error`.
+    Set its size with exactly one of `epsilon`, `rho`, `keep`, `edges` and `max_error`.
 
     Parameters
     ----------
@@ -42,6 +46,8 @@ def sparsify(
         Keep an edge of weight w and strength k with probability rho·w/k.
     keep : float, optional
         The expected share of the edges.
+    edges : int, optional
+        Exactly this many edges, or all if there are no more.
     max_error : float, optional
         The smallest sample whose measured bound on cut error is at most this.
     estimator : str, optional
@@ -76,14 +82,15 @@ def sparsify(
     >>> h.m < g.m / 4, cutlab.cut_error(g, h).bound < 0.35
     (True, True)
     """
+    plugin = installed().get("sampler", sampler or default_sampler(epsilon, rho))
     sizes = dict(zip((*SIZES, "max_error"), (epsilon, rho, keep, max_error), strict=True))
+    sizes |= {"edges": edges} if plugin.exact_size else yield_to(plugin, params, edges=edges)
     given = {name: size for name, size in sizes.items() if size is not None}
     if len(given) > 1 or not (given or sampler):
         raise CutlabError(
             f"Set the sample's size with exactly one of {', '.join(sizes)}; "
             f"{'got ' + ' and '.join(given) if given else 'keep=0.1 is a good start'}."
         )
-    plugin = installed().get("sampler", sampler or default_sampler(keep, max_error))
     if max_error is not None:
         if not (isinstance(max_error, int | float) and 0 < max_error < math.inf):
             raise CutlabError(f"max_error cannot be {max_error!r}. Give a positive number.")
@@ -93,9 +100,9 @@ def sparsify(
             )
         given = {"keep": 1.0}
     bind(plugin, given | params, seed)  # bad parameters are refused before any work is done
-    graph = as_graph(g)
-    estimator = estimator or ("exact" if 4 * graph.n <= graph.m <= _EXACT_UP_TO else "window")
-    estimates = strengths(graph, estimator)
+    with pointing_to_streams():
+        graph = as_graph(g)
+        estimates = strengths(graph, estimator := estimator or default_estimator(graph))
     estimates.flags.writeable = False
 
     def draw(size: dict[str, Any], seed: Any) -> Graph:
@@ -116,8 +123,23 @@ def sparsify(
     return sample
 
 
-def default_sampler(keep: float | None, max_error: float | None) -> str:
-    return "compression" if keep is None and max_error is None else "balanced"
+def default_sampler(epsilon: float | None, rho: float | None) -> str:
+    return "balanced" if epsilon is None and rho is None else "compression"
+
+
+def default_estimator(graph: Graph) -> str:
+    return "exact" if 4 * graph.n <= graph.m <= _EXACT_UP_TO else "window"
+
+
+@contextmanager
+def pointing_to_streams() -> Iterator[None]:
+    try:
+        yield
+    except TooLarge as error:
+        raise TooLarge(
+            f"{error} Or sparsify it as a stream, with 'cutlab sparsify FILE OUT --edges N "
+            "--memory 2GiB' or cutlab.sparsify_stream."
+        ) from None
 
 
 def _comment_on_epsilon(graph: Graph, sample: Graph, sampler: Any, estimator: str) -> None:

@@ -77,6 +77,8 @@ class Sampler(Plugin):
     theorem : bool
         Given `epsilon` and lower bounds on strength, every cut is within 1 ± epsilon with high
         probability.
+    exact_size : bool
+        Its parameter `edges` is a size: it keeps exactly that many, or all if there are no more.
 
     Examples
     --------
@@ -90,6 +92,7 @@ class Sampler(Plugin):
     _: KW_ONLY
     unbiased: bool = False
     theorem: bool = False
+    exact_size: bool = False
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ import numpy as np
 import pydantic
 
 from .._base.errors import CutlabError, Skip, suggest
-from .hooks import Plugin, Solver
+from .hooks import Plugin, Sampler, Solver
 
 SIZES = ("epsilon", "rho", "keep")
 
@@ -115,16 +115,23 @@ def validate(
     for key, parameter in known.items():
         if parameter.required and key not in given:
             raise ParameterError(f"{owner} needs the parameter {key!r}. Add it.")
-    if plugin.kind == "sampler":
-        _check_one_size(owner, known, given)
+    if isinstance(plugin, Sampler):
+        _check_one_size(owner, known, given, sizes_of(plugin))
     return {key: known[key].validate(value) for key, value in given.items()}
 
 
-def _check_one_size(owner: str, known: dict[str, Parameter], given: Mapping[str, Any]) -> None:
+def sizes_of(sampler: Sampler) -> tuple[str, ...]:
+    """Without `exact_size`, a parameter called edges is the sampler's own affair."""
+    return (*SIZES, "edges") if sampler.exact_size else SIZES
+
+
+def _check_one_size(
+    owner: str, known: dict[str, Parameter], given: Mapping[str, Any], sizes: Sequence[str]
+) -> None:
     """A sampler whose size parameters all default to None needs exactly one of them."""
-    if not any(key in known for key in SIZES):
+    if not any(key in known for key in sizes):
         return
-    options = [key for key in (*SIZES, "groups") if key in known]
+    options = [key for key in (*sizes, "groups") if key in known]
     chosen = [key for key in options if given.get(key) is not None]
     if all(known[key].default is None for key in options) and len(chosen) != 1:
         got = f"got {' and '.join(chosen)}" if chosen else "for example keep: 0.1"

@@ -14,7 +14,7 @@ from .table import PARAMETER_PREFIXES, break_even
 
 PARTS = ["graph", "estimator", "sampler", "solver"]
 LEAST_SECONDS = 1e-3  # a shorter solve is mostly overhead, and supports no claim of speed
-_SIZES = ("sampler_keep", "sampler_rho", "sampler_epsilon")
+_SIZES = ("sampler_keep", "sampler_rho", "sampler_epsilon", "sampler_edges")
 
 
 def as_table(results: Any) -> DataFrame:

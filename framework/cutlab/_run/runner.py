@@ -8,6 +8,7 @@ from typing import Any
 import pandas
 
 from .._base.errors import CutlabError, notice
+from .._base.machines import job_count
 from .._base.task import (
     FINAL,
     SKIPPED,
@@ -72,11 +73,7 @@ def run_spec(
 ) -> tuple[Results, Path]:
     if os.name != "posix":
         raise CutlabError("Running a spec needs Linux or macOS. On Windows, use WSL.")
-    if jobs is None:
-        jobs = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    if not isinstance(jobs, int) or jobs < 1:
-        raise CutlabError(f"jobs cannot be {jobs!r}. Give a whole number, 1 or more.")
-    spec = read_spec(path)
+    jobs, spec = job_count(jobs), read_spec(path)
     plan, store = make_plan(spec), _store(spec, out)
     setup = Setup(list(map(str, spec.plugin_files)), spec.limits.seconds, spec.limits.memory)
     with store.writing():

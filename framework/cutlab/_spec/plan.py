@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .._base.task import Call, Task
-from .._io.catalogue import BUILT_IN, choose_format
+from .._io.catalogue import choose_format, is_built_in
 from .._plugins.fingerprint import Fingerprints, digest, file_digest
 from .._plugins.params import parameters
 from .queries import TerminalQuery
@@ -110,7 +110,7 @@ class _Planner:
             choose_format(source.file, source.params.get("format"), self.spec.registry),
             None,
         )
-        if name not in BUILT_IN:
+        if not is_built_in(name, self.spec.registry):
             call = Call(
                 "format", name, {}, self.code.plugin(self.spec.registry.get("format", name))
             )

@@ -46,6 +46,7 @@ def _file_options(
     symmetrize: Literal["sum", "max"] | None = None,
     encoding: str | None = None,
     header: bool | None = None,
+    part: str | None = None,
 ) -> None:
     """The keys that go with ``file``, declared like a plugin's so that one validator serves."""
 

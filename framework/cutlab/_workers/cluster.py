@@ -1,7 +1,6 @@
 """Sending jobs to Dask distributed. Nothing is assumed to be on a shared disk."""
 
 import dataclasses
-import logging
 import os
 import threading
 import time
@@ -12,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from .._base.atomic import atomic
-from .._base.errors import CutlabError, notice
+from .._base.errors import CutlabError
+from .._base.machines import Parcel, dask_client
 from .._base.task import (
     FAILED,
     Job,
@@ -29,27 +29,12 @@ MOST_SLOTS = 512
 
 class Cluster:
     def __init__(self, registry: Registry, setup: Setup, address: str, jobs: int) -> None:
-        try:
-            import distributed
-        except ImportError:
-            raise CutlabError("A scheduler needs Dask. Install cutlab's 'cluster' extra.") from None
         self._stack, self._closed = ExitStack(), threading.Event()
-        if address == "local":
-            address = self._stack.enter_context(_local_cluster(jobs)).scheduler_address
-        try:
-            client = distributed.Client(address, timeout=15, set_as_default=False)
-        except (OSError, ValueError) as error:
-            self._stack.close()
-            raise CutlabError(
-                f"No Dask scheduler answers at {address} ({error}). Check it, or use 'local'."
-            ) from None
-        self._client = self._stack.enter_context(client)
+        self._client = self._stack.enter_context(dask_client(address, jobs))
         self._visit, self._counted, self._slots = _visit(registry, setup), 0.0, 2
         self._samples: dict[str, str] = {}
         self._stale: list[str] = []
         self._lock = threading.Lock()
-        if not client.nthreads():
-            notice(f"the scheduler at {address} has no workers yet; waiting for one.")
 
     @property
     def slots(self) -> int:
@@ -91,7 +76,7 @@ class Cluster:
             self._stale = (self._stale + gone)[-4 * self._slots - 64 :]
             self._samples = {k: v for k, v in self._samples.items() if k not in gone}
         try:
-            parcel = _Parcel(self._visit, job, blobs, self._stale)
+            parcel = Parcel(remote.execute, self._visit, job, blobs, self._stale)
             future = self._client.submit(parcel, key=f"cutlab-{uuid.uuid4().hex}")
             while not self._closed.is_set():
                 with suppress(TimeoutError):
@@ -113,16 +98,6 @@ class Cluster:
         self._stack.close()
 
 
-class _Parcel:
-    """One opaque call, because Dask would search plain arguments for tasks and keys."""
-
-    def __init__(self, *arguments: Any) -> None:
-        self.arguments = arguments
-
-    def __call__(self) -> Any:
-        return remote.execute(*self.arguments)
-
-
 def _visit(registry: Registry, setup: Setup) -> remote.Visit:
     """Single-file plugins travel with the helper modules that they import."""
     fingerprints, code = Fingerprints(registry), {}
@@ -135,21 +110,3 @@ def _visit(registry: Registry, setup: Setup) -> remote.Visit:
                 code[f"code{folder}/__init__.py"] = (folder / "__init__.py").read_bytes()
     files = [f"code{file}" for file in setup.plugin_files]
     return remote.Visit(uuid.uuid4().hex, setup._replace(plugin_files=files), code)
-
-
-def _local_cluster(jobs: int) -> Any:
-    """Dask's workers are threads here, since trials run in processes of their own anyway."""
-    import distributed
-
-    return distributed.LocalCluster(
-        n_workers=jobs,
-        threads_per_worker=1,
-        processes=False,
-        protocol="tcp://",
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        worker_dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False},
-        memory_limit=0,
-        silence_logs=logging.CRITICAL,
-    )

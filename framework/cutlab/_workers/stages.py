@@ -40,7 +40,9 @@ class BadInput(CutlabError):
 
 def read_input(task: Task, path: str, registry: Registry) -> Graph:
     get = task.details["options"].get
-    source = Source(Path(path), get("weight"), get("encoding"), get("header"), task.details["file"])
+    source = Source(
+        Path(path), get("weight"), get("encoding"), get("header"), task.details["file"], get("part")
+    )
     try:
         return read(source, get("format"), get("repeats", "auto"), get("symmetrize"), registry)
     except (TooLarge, Skip):

@@ -25,7 +25,7 @@ from .._io.convert import align, as_graph
 from .._methods import checks as _checks
 from .._methods.solve.certify import check_flow
 from .._methods.solve.cuts import balance_of
-from .._plugins.params import SIZES, bind, parameters
+from .._plugins.params import bind, parameters, sizes_of
 from .._plugins.registry import installed
 from . import _reference
 
@@ -111,7 +111,7 @@ class EstimatorSuite(_OnGraphs):
 
 
 class SamplerSuite(_OnGraphs):
-    """Checks `unbiased` over `draws` seeds, and `theorem` on a graph with heavy parallel routes."""
+    """Checks `exact_size`, `unbiased` over `draws` seeds, and `theorem` on two joined cliques."""
 
     kind = "sampler"
     draws: ClassVar[int] = 1000
@@ -125,6 +125,15 @@ class SamplerSuite(_OnGraphs):
 
     def test_sample_is_on_the_same_vertices(self, graph: Graph) -> None:
         self._sample(*self._inputs(graph))
+
+    def test_exact_size(self, graph: Graph) -> None:
+        if not self.item.exact_size:
+            pytest.skip("It does not declare exact_size.")
+        others = (*sizes_of(self.item), "groups", "divide")
+        params = {key: x for key, x in self.params.items() if key not in others}
+        for edges in {1, graph.m // 2 + 1, min(graph.n - 1, graph.m) or 1, graph.m + 1}:
+            (sample,) = self._sample(*self._inputs(graph), params=params | {"edges": edges})
+            _require(sample.m == min(edges, graph.m), f"For {edges=} it keeps {sample.m}.")
 
     def test_unbiased(self) -> None:
         if not self.item.unbiased:
@@ -156,7 +165,11 @@ class SamplerSuite(_OnGraphs):
         size = 400  # two cliques strong enough to be thinned at the paper's constants
         u, v = np.triu_indices(2 * size, 1)
         graph = Graph.from_edges(u, v).reweighted(((u < size) == (v < size)) | (v == u + size))
-        params = {k: x for k, x in self.params.items() if k not in (*SIZES, "groups", "divide")}
+        params = {
+            k: x
+            for k, x in self.params.items()
+            if k not in (*sizes_of(self.item), "groups", "divide")
+        }
         strengths = np.full(graph.m, size - 1.0)
         (sample,) = self._sample(graph, strengths, params=params | {"epsilon": 0.8})
         found = cut_error(graph, sample).found

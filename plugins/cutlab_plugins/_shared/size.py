@@ -1,4 +1,4 @@
-"""Turning epsilon, rho or keep into the compression factor ρ."""
+"""Turning epsilon, rho, keep or edges into the compression factor ρ, or an exact count."""
 
 import math
 from collections.abc import Callable
@@ -13,6 +13,7 @@ from cutlab import Graph, kernel
 Epsilon = Annotated[float, Field(gt=0, le=1)] | None
 Rho = Annotated[float, Field(gt=0)] | None
 Keep = Annotated[float, Field(gt=0, le=1)] | None
+Edges = Annotated[int, Field(ge=1)] | None
 Confidence = Annotated[float, Field(gt=0)]
 
 _TINY = 1e-300
@@ -21,6 +22,41 @@ _TINY = 1e-300
 def paper_rho(n: int, epsilon: float, d: float) -> float:
     """The factor that keeps every cut within 1 ± ε with probability 1 − n^−d."""
     return 3 * (d + 4) * math.log(max(n, 2)) / epsilon / epsilon
+
+
+def wanted(graph: Graph, keep: float | None, edges: int | None) -> float:
+    """The number of edges that `keep` or `edges` asks for; 0 without either."""
+    return (keep or 0) * graph.m if edges is None else float(min(edges, graph.m))
+
+
+def to_exactly(
+    kept: Array, p: Array, edges: int, rng: np.random.Generator, fixed: Array | None = None
+) -> Array:
+    """Drop or add the few edges by which a draw with chances `p` has missed its mean.
+
+    Dropping in proportion to 1 − p, and adding in proportion to p, leaves each edge's chance as it
+    was, to first order. The `fixed` edges are not dropped.
+    """
+    surplus = int(np.count_nonzero(kept)) - edges
+    if surplus == 0:
+        return kept
+    free = np.flatnonzero(~kept if surplus < 0 else kept if fixed is None else kept & ~fixed)
+    chance = p[free] if surplus < 0 else 1 - p[free]
+    with np.errstate(divide="ignore", over="ignore"):
+        clocks = rng.standard_exponential(len(free)) / chance
+    kept = kept.copy()
+    kept[free[np.argpartition(clocks, abs(surplus) - 1)[: abs(surplus)]]] = surplus < 0
+    return kept
+
+
+def weights_to_exactly(
+    graph: Graph, w: Array, chance: Array, edges: int, rng: np.random.Generator
+) -> Array:
+    """Likewise for drawn weights. An edge that is added gets its mean weight when kept."""
+    kept = to_exactly(w > 0, chance, edges, rng)
+    added = kept & (w == 0)
+    w[added] = graph.w[added] / chance[added]
+    return np.asarray(w * kept)
 
 
 def importance(graph: Graph, strengths: Array) -> Array:

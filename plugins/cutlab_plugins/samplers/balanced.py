@@ -16,8 +16,19 @@ from numpy import ndarray as Array
 
 from cutlab import Graph, kernel
 
-from .._shared.size import Confidence, Epsilon, Keep, Rho, importance, paper_rho, probabilities
-from .._shared.structures import NONE, binades, bucket_sort, ends, rank, union
+from .._shared.size import (
+    Confidence,
+    Edges,
+    Epsilon,
+    Keep,
+    Rho,
+    importance,
+    paper_rho,
+    probabilities,
+    to_exactly,
+    wanted,
+)
+from .._shared.structures import NONE, binades, bucket_sort, ends, frozen, rank, union
 from ._refit import match_degrees, match_spectrum
 from .compression import scaled
 
@@ -32,16 +43,17 @@ def balanced(
     epsilon: Epsilon = None,
     rho: Rho = None,
     keep: Keep = None,
+    edges: Edges = None,
     connect: bool = True,
     refit: Literal["none", "degrees", "spectral"] = "none",
     d: Confidence = 1.0,
 ) -> Graph:
     """Compression's probabilities with dependent rounding: under half its error, edge for edge."""
-    if graph.m == 0:
+    if graph.m == 0 or (edges or 0) >= graph.m:
         return graph
     if epsilon is not None:
         rho = paper_rho(graph.n, epsilon, d)
-    p = probabilities(importance(graph, strengths), rho, (keep or 0) * graph.m)
+    p = probabilities(importance(graph, strengths), rho, wanted(graph, keep, edges))
     budget, forest = p.sum(), rank(graph)
     connect = connect and budget >= forest * (1 - 1e-9)
     if connect and budget < 1.5 * forest:  # too few edges to hang together by chance
@@ -53,7 +65,12 @@ def balanced(
     if connect and rank(sample) < forest:
         added = _complete_forest(graph, kept, p * (1 - rng.random(graph.m)))
         p[added] = 1.0  # at its own weight, a rare repair moves an expectation least
-        sample = scaled(graph, kept | added, p)
+        sample = scaled(graph, kept := kept | added, p)
+    if edges is not None and sample.m != edges:
+        fixed = np.zeros(graph.m, bool)
+        if connect and sample.m > edges:
+            fixed[kept] = _spanning(graph.n, sample.u, sample.v)
+        sample = scaled(graph, to_exactly(kept, p, edges, rng, fixed), p)
     if refit == "none" or sample.m in (0, graph.m):
         return sample
     w = match_degrees(graph, sample, sample.w, 20)
@@ -148,7 +165,7 @@ def _complete_forest(graph: Graph, kept: Array, priority: Array) -> Array:
     between = np.flatnonzero(piece[u] != piece[v])
     between = between[np.argsort(-priority[between], kind="stable")]
     added = np.zeros(graph.m, bool)
-    added[between[_spanning(graph.n, piece[u[between]], piece[v[between]])]] = True
+    added[between[_spanning(graph.n, frozen(piece[u[between]]), frozen(piece[v[between]]))]] = True
     return added
 
 

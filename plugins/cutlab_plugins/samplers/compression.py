@@ -14,6 +14,7 @@ from cutlab import Graph, Skip
 
 from .._shared.size import (
     Confidence,
+    Edges,
     Epsilon,
     Keep,
     Rho,
@@ -21,6 +22,9 @@ from .._shared.size import (
     paper_rho,
     probabilities,
     solve_size,
+    to_exactly,
+    wanted,
+    weights_to_exactly,
 )
 from .._shared.structures import whole
 
@@ -33,19 +37,20 @@ def compression(
     epsilon: Epsilon = None,
     rho: Rho = None,
     keep: Keep = None,
+    edges: Edges = None,
     form: Literal["bernoulli", "binomial", "poisson", "integer"] = "bernoulli",
     d: Confidence = 1.0,
 ) -> Graph:
     """The paper's sampler: each edge on its own, with probability inverse to its strength."""
     if form in ("binomial", "integer") and not whole(graph):
         raise Skip(f"The {form} form needs integer weights. Use the bernoulli or poisson form.")
-    if graph.m == 0 or keep == 1:
+    if graph.m == 0 or wanted(graph, keep, edges) == graph.m:
         return graph
     if epsilon is not None:
         rho = paper_rho(graph.n, epsilon, d)
-    target = (keep or 0) * graph.m
+    target = wanted(graph, keep, edges)
     if form == "bernoulli":
-        return toss(graph, probabilities(importance(graph, strengths), rho, target), rng)
+        return toss(graph, probabilities(importance(graph, strengths), rho, target), rng, edges)
     chance, draw = _FORMS[form]
     w = graph.w
 
@@ -58,11 +63,15 @@ def compression(
             start = target / importance(graph, strengths).sum()
             size = solve_size(lambda x: chance(w, unit(x)).sum(), target, start, graph.m, rng)
         copy = unit(size if rho is None else rho)
-    return graph.reweighted(np.where(copy > w, draw(w, copy, rng), w))
+    drawn = np.where(copy > w, draw(w, copy, rng), w)
+    if edges is not None:
+        drawn = weights_to_exactly(graph, drawn, chance(w, copy), edges, rng)
+    return graph.reweighted(np.rint(drawn) if form == "integer" else drawn)
 
 
-def toss(graph: Graph, p: Array, rng: np.random.Generator) -> Graph:
-    return scaled(graph, rng.random(graph.m) < p, p)
+def toss(graph: Graph, p: Array, rng: np.random.Generator, edges: int | None) -> Graph:
+    kept = rng.random(graph.m) < p
+    return scaled(graph, kept if edges is None else to_exactly(kept, p, edges, rng), p)
 
 
 def scaled(graph: Graph, kept: Array, p: Array) -> Graph:

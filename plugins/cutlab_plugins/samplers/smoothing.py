@@ -13,7 +13,18 @@ from pydantic import Field
 
 from cutlab import Graph, Skip, require_memory
 
-from .._shared.size import Confidence, Epsilon, Keep, Rho, importance, paper_rho, solve_size
+from .._shared.size import (
+    Confidence,
+    Edges,
+    Epsilon,
+    Keep,
+    Rho,
+    importance,
+    paper_rho,
+    solve_size,
+    wanted,
+    weights_to_exactly,
+)
 from .._shared.structures import bucket_sort
 
 MOST_GROUPS = 65536
@@ -27,6 +38,7 @@ def smoothing(
     epsilon: Epsilon = None,
     rho: Rho = None,
     keep: Keep = None,
+    edges: Edges = None,
     groups: Annotated[int, Field(ge=1, le=MOST_GROUPS)] | None = None,
     divide: bool = False,
     c: Annotated[float, Field(gt=0, le=1e9)] | None = None,
@@ -35,6 +47,10 @@ def smoothing(
     """A uniform sample of the c-smooth graph; with `groups` or `divide`, a random division."""
     c = c or max(1.0, graph.m / max(graph.n, 1))
     pieces = smooth(graph, strengths, c)
+    if edges is not None:
+        if divide:
+            raise Skip("A division keeps every edge. Give groups or keep in place of edges.")
+        keep = wanted(graph, None, edges) / max(graph.m, 1)
     if epsilon is not None:
         rho = paper_rho(graph.n, epsilon, d)
     rate = min(1.0, rho / c) if rho is not None else keep or 1.0
@@ -52,7 +68,11 @@ def smoothing(
             return float(times @ -np.expm1(sizes * np.log1p(-p))) if p < 1 else graph.m
 
         p = np.minimum(solve_size(expected, keep * graph.m, keep, graph.m, rng), 1.0)
-    return graph.reweighted(rng.binomial(pieces, p) / (pieces * p) * graph.w)
+    w = rng.binomial(pieces, p) / (pieces * p) * graph.w
+    if edges is not None:
+        with np.errstate(divide="ignore"):
+            w = weights_to_exactly(graph, w, -np.expm1(pieces * np.log1p(-p)), edges, rng)
+    return graph.reweighted(w)
 
 
 def smooth(graph: Graph, strengths: Array, c: float) -> Array:

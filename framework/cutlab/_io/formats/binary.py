@@ -1,21 +1,25 @@
-"""Parquet edge tables and scipy's .npz matrices. Both carry the full list of labels as JSON."""
+"""Parquet tables, numpy's and scipy's arrays, and MATLAB's. Ours carry their labels as JSON."""
 
 import io
 import json
+import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..._base.errors import CutlabError
+from ..._base.memory import TooLarge, require_memory
 from ..._graph.graph import Graph
 from ..._graph.labels import Labels
+from ..archives import checked_zip
 from ..assemble import RawEdges
-from ..objects import from_matrix, from_table
 from ..source import Source, open_output
+from ..tables import from_array, from_frame, from_matrix
 from ..writing import label_texts, storable_labels
 
-_KEY = "cutlab_labels"
+LABELS_KEY = "cutlab_labels"
 
 
 def read_parquet(source: Source) -> RawEdges:
@@ -26,11 +30,12 @@ def read_parquet(source: Source) -> RawEdges:
         table = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(source.raw)).read()
         frame = table.to_pandas(ignore_metadata=True)
     except (pyarrow.ArrowException, OSError, UnicodeError) as error:
-        raise _damaged(source, "Parquet", error) from None
-    frame = frame.drop(columns=[name for name in frame if name.startswith("__index_level_")])
-    raw = from_table(frame, str(source), source.weight)
-    if stored := (table.schema.metadata or {}).get(_KEY.encode()):
-        labels = _labels(source, stored)
+        raise damaged(source, "Parquet", error) from None
+    if hidden := [name for name in frame if name.startswith("__index_level_")]:
+        frame = frame.set_index(hidden[0]).drop(columns=hidden[1:])
+    raw = from_frame(frame, str(source), source.weight, None)
+    if stored := (table.schema.metadata or {}).get(LABELS_KEY.encode()):
+        labels = stored_labels(source, stored)
         if all(str(label) in labels._by_text for label in raw.labels):  # else edited since
             index = np.fromiter(map(labels._find, raw.labels), np.int64, len(raw.labels))
             raw.labels, raw.u, raw.v = labels, index[raw.u], index[raw.v]
@@ -44,31 +49,86 @@ def write_parquet(graph: Graph, path: Path, extra: dict[str, Any] | None = None)
     names = pyarrow.array(
         np.asarray(graph.labels) if graph.labels._integers else label_texts(graph)
     )
+    extra = {key: _column(values) for key, values in (extra or {}).items()}
     columns = {"source": names.take(graph.u), "target": names.take(graph.v), "weight": graph.w}
     table = pyarrow.table(
-        columns | (extra or {}), metadata={_KEY: json.dumps(storable_labels(graph))}
+        columns | extra, metadata={LABELS_KEY: json.dumps(storable_labels(graph))}
     )
     with open_output(path) as stream:
         pyarrow.parquet.write_table(table, stream)
+
+
+def _column(values: Any) -> Any:
+    import pyarrow
+
+    try:
+        return pyarrow.array(values, from_pandas=True)
+    except pyarrow.ArrowException:  # of mixed types
+        return pyarrow.array([None if value is None else str(value) for value in values])
 
 
 def read_npz(source: Source) -> RawEdges:
     import scipy.sparse
 
     data = source.raw
+    members = [name.removesuffix(".npy") for name in checked_zip(source).namelist()]
+    if "format" not in members:  # numpy's own
+        name = source.choose_part(members, "array")
+        return _array(source, lambda: np.load(io.BytesIO(data), allow_pickle=False)[name])
     try:
         matrix = scipy.sparse.load_npz(io.BytesIO(data))
         if hasattr(matrix, "check_format"):
             matrix.check_format(full_check=True)
-        stored = np.load(io.BytesIO(data), allow_pickle=False).get(_KEY)
+        stored = np.load(io.BytesIO(data), allow_pickle=False).get(LABELS_KEY)
     except Exception as error:  # zipfile, zlib, numpy and scipy each have errors of their own
-        raise _damaged(source, "a scipy sparse matrix", error) from None
+        raise damaged(source, "a scipy sparse matrix", error) from None
     raw = from_matrix(matrix, str(source), source.weight)
     if stored is not None:
-        raw.labels = _labels(source, stored.tobytes())
+        raw.labels = stored_labels(source, stored.tobytes())
         if len(raw.labels) != matrix.shape[0]:
-            raise _damaged(source, "a labelled matrix", "the labels do not match the rows")
+            raise damaged(source, "a labelled matrix", "the labels do not match the rows")
     return raw
+
+
+def read_npy(source: Source) -> RawEdges:
+    return _array(source, lambda: np.load(io.BytesIO(source.raw), allow_pickle=False))
+
+
+def _array(source: Source, load: Callable[[], Any]) -> RawEdges:
+    try:
+        array = load()
+    except Exception as error:  # numpy's header parser has many kinds of error
+        raise damaged(source, "a numpy array", error) from None
+    return from_array(np.asarray(array), str(source), source.weight, source.shape)
+
+
+def read_mat(source: Source) -> RawEdges:
+    """The one square matrix among the variables, and in the fields of their structures."""
+    import scipy.io
+    import scipy.sparse
+
+    try:
+        for _, shape, kind in scipy.io.whosmat(io.BytesIO(source.raw)):
+            require_memory(0 if kind == "sparse" else 32.0 * math.prod(shape), f"Reading {source}")
+        found = scipy.io.loadmat(io.BytesIO(source.raw), simplify_cells=True)
+        for name, value in list(found.items()):
+            found |= {f"{name}.{k}": x for k, x in value.items()} if isinstance(value, dict) else {}
+        for value in filter(scipy.sparse.issparse, found.values()):
+            getattr(value, "check_format", lambda: None)()
+    except TooLarge:
+        raise
+    except NotImplementedError:
+        raise CutlabError(f"{source} is in MATLAB's HDF5 format. Save it with '-v7'.") from None
+    except Exception as error:  # as above
+        raise damaged(source, "a MATLAB file", error) from None
+    arrays = {k: x for k, x in found.items() if getattr(x, "ndim", 0) == 2 and x.dtype != object}
+    square = [name for name, x in arrays.items() if x.shape[0] == x.shape[1]]
+    matrix = arrays[
+        source.choose_part(list(arrays) if source.part else square or list(arrays), "matrix")
+    ]
+    if scipy.sparse.issparse(matrix):
+        return from_matrix(matrix, str(source), source.weight)
+    return from_array(matrix, str(source), source.weight, source.shape)
 
 
 def write_npz(graph: Graph, path: Path) -> None:
@@ -76,24 +136,24 @@ def write_npz(graph: Graph, path: Path) -> None:
     arrays: dict[str, Any] = {
         name: getattr(matrix, name) for name in ("data", "indices", "indptr", "shape")
     }
-    arrays |= {"format": b"csr", "_is_array": True, _KEY: np.frombuffer(labels, np.uint8)}
+    arrays |= {"format": b"csr", "_is_array": True, LABELS_KEY: np.frombuffer(labels, np.uint8)}
     packed = io.BytesIO()
     np.savez_compressed(packed, **arrays)
     with open_output(path) as stream:
         stream.write(packed.getbuffer())
 
 
-def _labels(source: Source, stored: bytes) -> Labels:
+def stored_labels(source: Source, stored: bytes) -> Labels:
     try:
         labels = json.loads(stored)
         if len(set(labels)) == len(labels):
             return Labels(labels)
     except (ValueError, TypeError):
         pass
-    raise _damaged(source, "a labelled graph", "its labels are damaged")
+    raise damaged(source, "a labelled graph", "its labels are damaged")
 
 
-def _damaged(source: Source, what: str, cause: object) -> CutlabError:
+def damaged(source: object, what: str, cause: object) -> CutlabError:
     return CutlabError(
         f"{source}: cannot be read as {what} ({cause}). It may be truncated; otherwise set format."
     )

@@ -1,40 +1,88 @@
 """Edge lists: one edge a line, as two names and perhaps a weight."""
 
 import re
-from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import ndarray as Array
 
-from ..._base.errors import CutlabError, count, notice
-from ..._base.jit import kernel
-from ..._base.text import from_inert, inert
-from ..._graph.graph import Graph
-from ..._graph.labels import Labels
+from ..._base.columns import (
+    choose_columns,
+    choose_weight,
+    known_direction,
+    known_ends,
+    says_directed,
+)
+from ..._base.errors import CutlabError, count
 from ..assemble import RawEdges
-from ..columns import choose_columns
-from ..dialect import detect
+from ..counts import count_line
+from ..decimals import weights_of
+from ..dialect import Dialect, detect, is_number, split
 from ..fields import BLANKS, Column, read_rows
+from ..numbering import number_vertices
 from ..source import Source
-from ..writing import label_texts, plain_suffix, write_lines
+from .edge_table import OWN_HEADER, write_edgelist
 
-_OWN_HEADER = ["source", "target", "weight"]
+__all__ = ["read_edgelist", "write_edgelist"]
+
+_SEPARATORS = {9: "tab", 32: "space", 44: "comma", 59: "semicolon", 124: "bar"}
+_MAYBE_A_ROW = re.compile(rb"\n *([#%][^\s#%].*)")
+
+
+class Plan(NamedTuple):
+    """How to read the lines of an edge list."""
+
+    dialect: Dialect
+    wanted: list[int]  # the columns of the two ends, and perhaps of the weight
+    direction: int | None  # a column that may say "Directed"
+    attribute: str | None  # the weight's key, where lines end in networkx's dictionaries
 
 
 def read_edgelist(source: Source) -> RawEdges:
+    plan = plan_edgelist(source)
+    counts = count_line(source, plan.dialect)
+    if counts is None:
+        raw = parse_edges(source, plan, plan.dialect.offset, plan.dialect.line)
+    else:
+        rest = parse_edges(source, plan, counts.after, counts.line + 1)
+        raw = counts.settle(source, rest) or parse_edges(source, plan, 0, 1)
+    if not len(raw.u) and plan.dialect.names is None and counts is None:
+        raise CutlabError(f"{source}: there are no edges in it. Check that it is the right file.")
+    return raw
+
+
+def plan_edgelist(source: Source) -> Plan:
+    """From the first lines alone, which is all that a stream has."""
+    attribute = None
     if re.search(rb"^\S+ \S+ \{.*\}$", source.text[:4096], re.MULTILINE):
-        source.text = _without_dictionaries(source)
+        named = isinstance(source.weight, str) and source.weight != "none"
+        attribute = str(source.weight) if named else _likely_key(source)
+        source.weight = None if named else source.weight
+        source.text = without_dictionaries(source, attribute, required=named)
     dialect = detect(source)
     chosen = choose_columns(dialect.names, dialect.width, source.weight, str(source))
-    wanted = [position for position in chosen if position is not None]
-    rows = read_rows(source, dialect.offset, dialect.line, dialect.layout, wanted)
-    if not len(rows.line) and dialect.names is None:
-        raise CutlabError(f"{source}: there are no edges in it. Check that it is the right file.")
+    wanted, direction = [c for c in chosen if c is not None], known_direction(dialect.names or ())
+    source.describe(f"{_SEPARATORS[dialect.layout.separator]}-separated")
+    source.describe("no header" if dialect.names is None else "a header")
+    source.describe(f"ends in columns {wanted[0] + 1} and {wanted[1] + 1}")
+    source.describe(f"weights in column {wanted[2] + 1}" if wanted[2:] else "unit weights")
+    return Plan(dialect, wanted, None if direction in wanted else direction, attribute)
+
+
+def parse_edges(source: Source, plan: Plan, offset: int, line: int) -> RawEdges:
+    dialect, wanted, direction, _ = plan
+    rows = read_rows(
+        source, offset, line, dialect.layout, wanted + ([] if direction is None else [direction])
+    )
     exact = dialect.layout.separator == BLANKS and dialect.names is None
     least = dialect.width if exact else max(wanted) + 1
-    rows.require(source, least, dialect.width, count(dialect.width, "field"))
+    hint = " If each line lists a vertex's neighbours, set format to adjlist or metis." * (
+        not dialect.names
+    )
+    rows.require(source, least, dialect.width, count(dialect.width, "field"), hint)
+    _mind_skipped_rows(source, dialect, rows.line, offset, line)
     labels, u, v = number_vertices(
-        rows.columns[0], rows.columns[1], own=dialect.names == _OWN_HEADER
+        rows.columns[0], rows.columns[1], own=dialect.names == OWN_HEADER
     )
     ends = [dialect.names[position] for position in wanted[:2]] if dialect.names else []
     if ends and not labels._integers and all(end in labels._by_value for end in ends):
@@ -42,121 +90,79 @@ def read_edgelist(source: Source) -> RawEdges:
             f"{ends[0]!r} and {ends[1]!r} name both columns and vertices. "
             "If the header is repeated further down, remove it there."
         )
-    if len(wanted) == 2:
-        return RawEdges(labels, u, v, np.ones(len(u)), dialect.directed, rows.columns[0].place)
-    w = weights_of(
-        source, rows.columns[2], "Correct it, or set weight to another column or to none."
-    )
-    if dialect.names is None and source.weight is None and len(w) and w.min() >= 1000:
-        source.notice("took column 3 as the weight. If it is a timestamp, set weight to none.")
-    return RawEdges(labels, u, v, w, dialect.directed, rows.columns[0].place)
+    w = np.ones(len(u))
+    if len(wanted) == 3:
+        w = weights_of(rows.columns[2], "Correct it, or set weight to another column or to none.")
+        if dialect.names is None and source.weight is None and len(w) and w.min() >= 1000:
+            source.notice("took column 3 as the weight. If it is a timestamp, set weight to none.")
+    raw = RawEdges(labels, u, v, w, dialect.directed, rows.columns[0].place)
+    raw.original = lambda: _table(source, plan, offset, line, labels[u], labels[v])
+    if direction is None or not dialect.names:
+        return raw
+    coded = _texts(rows.columns[-1], rows.width > direction).dictionary_encode()
+    arcs = [says_directed(dialect.names[direction], word) for word in coded.dictionary.to_pylist()]
+    return raw.directed_where(np.array(arcs, bool)[np.asarray(coded.indices)], str(source))
 
 
-def _without_dictionaries(source: Source) -> bytes:
+def _texts(column: Column, present: Array) -> Any:
+    column.length[~present] = -1
+    return column.strings()
+
+
+def _table(source: Source, plan: Plan, offset: int, line: int, u: Array, v: Array) -> Any:
+    """Every column as it was written, but for the ends, which are labels."""
+    import pandas
+
+    dialect, table = plan.dialect, {"source": u, "target": v}
+    names = dialect.names or [f"column {i + 1}" for i in range(dialect.width)]
+    rows = read_rows(source, offset, line, dialect.layout, list(range(dialect.width)))
+    for i, (name, column) in enumerate(zip(names, rows.columns, strict=False)):
+        if i not in plan.wanted:
+            texts = _texts(column, rows.width > i).to_pylist()
+            table[f"column {i + 1}" if name in ("", *table, "weight") else name] = np.array(
+                texts, object
+            )
+    return pandas.DataFrame(table | {"weight": 0.0})
+
+
+def _mind_skipped_rows(
+    source: Source, dialect: Dialect, read: Array, offset: int, line: int
+) -> None:
+    """A name such as a hashtag looks like a comment, so say when a row seems to be skipped."""
+    if not len(read) or not (b"#" in source.text or b"%" in source.text):
+        return
+    for found in _MAYBE_A_ROW.finditer(b"\n" + source.text[offset:]):
+        fields = split(found[1].decode(), chr(dialect.layout.separator))
+        weighed = dialect.width == 2 or dialect.names or is_number(fields[-1])
+        if (
+            len(fields) == dialect.width
+            and weighed
+            and not known_ends([fields[0][1:], *fields[1:]])
+        ):
+            number = line + source.text.count(b"\n", offset, offset + found.start())
+            if number > read[0] or not is_number(fields[1]):
+                return source.notice(
+                    f"skipped line {number} as a comment, as any line that starts with # or %. "
+                    f"If {fields[0][:40]!r} is a vertex's name, put it in double quotes."
+                )
+
+
+def _likely_key(source: Source) -> str:
+    keys = sorted({key.decode() for key in re.findall(rb"'([^']*)': ", source.text[: 2**16])})
+    return choose_weight(keys, source.weight, str(source)) or "weight"
+
+
+def without_dictionaries(source: Source, key: str, required: bool = False) -> bytes:
     """networkx ends each line with a dictionary of attributes; keep only the weight."""
-    key = source.weight if isinstance(source.weight, str) and source.weight != "none" else "weight"
-    source.weight = None if key == source.weight else source.weight
-    value = re.compile(rb"'%b': (?:np\.\w+\()?([^,})]+)" % re.escape(key.encode()))
-    if key != "weight" and not value.search(source.text):
-        raise CutlabError(f"{source}: no edge has the attribute {key!r}. Set weight to another.")
+    value, lacking = re.compile(rb"'%b': (?:np\.\w+\()?([^,})]+)" % re.escape(key.encode())), []
 
     def weight(found: re.Match[bytes]) -> bytes:
-        return b" " + (given[1] if (given := value.search(found[0])) else b"1")
+        lacking.append((given := value.search(found[0])) is None)
+        return b" " + (given[1] if given else b"1")
 
-    return re.sub(rb" \{.*\}$", weight, source.text, flags=re.MULTILINE)
-
-
-def weights_of(source: Source, column: Column, fix: str) -> Array:
-    try:
-        return column.numbers(fix=fix)
-    except CutlabError:
-        if b"," not in source.text:
-            raise
-    w = column.numbers(decimal_comma=True, fix=fix)
-    words = [(i, column.word(i)) for i in np.flatnonzero(column.length).tolist()]
-    commas = [(i, word) for i, word in words if "," in word]
-    thousands = re.compile(r"[1-9]\d{0,2},\d{3}")
-    point = next((i for i, word in words if "." in word), None)
-    if point is not None or all(thousands.fullmatch(word) for _, word in commas):
-        i, word = commas[0]
-        raise source.error(
-            column.line[i],
-            f"the comma in {word!r} could mark decimals or thousands. Write every weight with a "
-            "decimal point and without thousands separators.",
-        )
-    return w
-
-
-def number_vertices(
-    first: Column, second: Column, own: bool = False
-) -> tuple[Labels, Array, Array]:
-    """Sorted labels, and each end's index. They are integers only if all are written as such."""
-    if not (first.length.any() or second.length.any()):
-        return _number_integers(first.value, second.value)
-    import pyarrow
-
-    for column in (first, second):
-        if column.length.min() < 0:
-            line = column.line[column.length.argmin()]
-            raise column.source.error(
-                line, "a vertex's name is empty. Fill it in or drop the line."
-            )
-    coded = pyarrow.concat_arrays([first.strings(), second.strings()]).dictionary_encode()
-    names = coded.dictionary.to_pylist()
-    names = [from_inert(name) for name in names] if own else names
-    distinct = sorted(set(names))
-    index = {name: i for i, name in enumerate(distinct)}
-    codes = np.frombuffer(coded.indices.buffers()[1], np.int32, len(coded))
-    ends = np.array([index[name] for name in names], np.uint32)[codes]
-    return Labels(distinct), ends[: len(first.value)], ends[len(first.value) :]
-
-
-def _number_integers(first: Array, second: Array) -> tuple[Labels, Array, Array]:
-    if not len(first):
-        return Labels([]), first, second
-    low, high = int(min(first.min(), second.min())), int(max(first.max(), second.max()))
-    if high - low > min(8 * len(first) + 1024, 2**32 - 1):
-        labels, ends = np.unique(np.concatenate([first, second]), return_inverse=True)
-        return Labels(labels), ends[: len(first)], ends[len(first) :]
-    used, u, v = np.zeros(high - low + 1, bool), *np.empty((2, len(first)), np.uint32)
-    _shift(first, low, u, used)
-    _shift(second, low, v, used)
-    if not used.all():
-        index = np.cumsum(used, dtype=np.uint32) - np.uint32(1)
-        u, v = index[u], index[v]
-    return Labels(np.flatnonzero(used) + low), u, v
-
-
-@kernel
-def _shift(value: Array, low: int, index: Array, used: Array) -> None:
-    for i in range(len(value)):
-        index[i] = value[i] - low
-        used[index[i]] = True
-
-
-def write_edgelist(graph: Graph, path: Path) -> None:
-    if lost := int((graph.degrees() == 0).sum()):
-        notice(
-            f"an edge list cannot hold the {count(lost, 'isolated vertex', 'isolated vertices')}. "
-            "Matrix Market (.mtx) and Parquet can."
-        )
-    write_table(graph, path, {})
-
-
-def write_table(graph: Graph, path: Path, extra: dict[str, Array]) -> None:
-    """The edges with further columns. A header is left out only where plain numbers need none."""
-    separator = {".csv": ",", ".tsv": "\t", ".tab": "\t"}.get(plain_suffix(path), " ")
-    header = [separator.join([*_OWN_HEADER, *extra])]
-    if separator == " " and graph.labels._integers and graph.m and not extra:
-        header = ["# " + header[0]]
-    names = label_texts(graph, _quote) if not graph.labels._integers else np.asarray(graph.labels)
-    write_lines(
-        path, header, [(names, graph.u), (names, graph.v), graph.w, *extra.values()], separator
-    )
-
-
-def _quote(label: str) -> str:
-    if not label or "\r" in label or "\0" in label:
-        raise CutlabError(f"an edge list cannot hold the label {label!r}. Use Parquet or .mtx.")
-    text = inert(label)
-    return '"' + text.replace('"', '""') + '"' if re.search(r'[\s,;|"#%{]', text) else text
+    text = re.sub(rb" \{.*\}$", weight, source.text, flags=re.MULTILINE)
+    if required and all(lacking):
+        raise CutlabError(f"{source}: no edge has the attribute {key!r}. Set weight to another.")
+    if any(lacking) and not all(lacking):
+        source.notice(f"took 1 for {count(sum(lacking), 'edge')} without {key!r}.")
+    return text

@@ -9,9 +9,9 @@ from ..._graph.graph import Graph
 from ..._graph.labels import Labels
 from ..assemble import RawEdges
 from ..fields import Layout, read_rows
+from ..numbering import number_vertices
 from ..source import Source
 from ..writing import commented_labels, label_comments, write_lines
-from .edgelist import number_vertices
 
 
 def read_konect(source: Source) -> RawEdges:

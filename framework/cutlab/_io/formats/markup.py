@@ -11,9 +11,10 @@ import networkx
 from ..._base.errors import CutlabError
 from ..._graph.graph import Graph
 from ..assemble import RawEdges
+from ..numbering import parse_labels
 from ..objects import from_networkx
 from ..source import Source, open_output
-from ..writing import label_texts, parse_labels
+from ..writing import label_texts
 
 
 def read_graphml(source: Source) -> RawEdges:
@@ -23,7 +24,8 @@ def read_graphml(source: Source) -> RawEdges:
     for *_, data in graph.edges(data=True):
         for key, default in graph.graph.get("edge_default", {}).items():
             data.setdefault(key, default)
-    return _edges(source, graph, list(graph))
+    serial = all(re.fullmatch(r"n\d+", node) for node in graph)  # igraph's ids, beside its names
+    return _edges(source, graph, _names(source, graph, "name") if serial else list(graph))
 
 
 def read_gexf(source: Source) -> RawEdges:
@@ -66,9 +68,11 @@ def _parse(source: Source, name: str, parse: Callable[[], Any]) -> Any:
         ) from None
 
 
-def _names(source: Source, graph: Any) -> list[Any]:
+def _names(source: Source, graph: Any, key: str = "label") -> list[Any]:
     """The nodes' labels if they tell them apart, and otherwise their ids."""
-    labels = [label for _, label in graph.nodes(data="label")]
+    labels = [label for _, label in graph.nodes(data=key)]
+    if key == "label" and all(label is None for label in labels):
+        return _names(source, graph, "name")
     if None not in labels and len(set(map(str, labels))) == len(labels):
         return labels
     if any(label is not None for label in labels):
@@ -80,27 +84,35 @@ def _edges(source: Source, graph: Any, names: list[Any]) -> RawEdges:
     raw = from_networkx(graph, str(source), source.weight)
     if len(texts := [str(name) for name in names]) == len(set(texts)):
         raw.labels = parse_labels(texts)
+    raw.original = lambda: networkx.relabel_nodes(graph, dict(zip(graph, raw.labels, strict=True)))
     return raw
 
 
-def _write(graph: Graph, path: Path, write: Callable[..., None], xml: bool = True) -> None:
+def _write(
+    graph: Graph, path: Path, write: Callable[..., None], like: Any, xml: bool = True
+) -> None:
     names = label_texts(graph)
     if xml and (
         bad := [x for x in names if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", x)]
     ):
         raise CutlabError(f"XML cannot hold the label {bad[0]!r}. Use Parquet or .mtx.")
-    named = Graph.from_edges(graph.u, graph.v, graph.w, labels=names.tolist())
+    named = networkx.relabel_nodes(
+        graph.to_networkx(like=like), dict(zip(graph.labels, names, strict=True))
+    )
     with open_output(path) as stream:
-        write(named.to_networkx(), stream)
+        try:
+            write(named, stream)
+        except (networkx.NetworkXError, TypeError) as error:
+            raise CutlabError(f"an attribute cannot be written ({error}). Use a table.") from None
 
 
-def write_graphml(graph: Graph, path: Path) -> None:
-    _write(graph, path, networkx.write_graphml_xml)
+def write_graphml(graph: Graph, path: Path, like: Any = None) -> None:
+    _write(graph, path, networkx.write_graphml_xml, like)
 
 
-def write_gexf(graph: Graph, path: Path) -> None:
-    _write(graph, path, networkx.write_gexf)
+def write_gexf(graph: Graph, path: Path, like: Any = None) -> None:
+    _write(graph, path, networkx.write_gexf, like)
 
 
-def write_gml(graph: Graph, path: Path) -> None:
-    _write(graph, path, networkx.write_gml, xml=False)
+def write_gml(graph: Graph, path: Path, like: Any = None) -> None:
+    _write(graph, path, networkx.write_gml, like, xml=False)

@@ -51,7 +51,7 @@ def read_metis(source: Source) -> RawEdges:
 def write_metis(graph: Graph, path: Path) -> None:
     arcs, weighted = graph.adjacency(), bool((graph.w != 1).any())
     if (graph.w % 1).any():
-        notice("the weights are not integers: cutlab reads them back, but METIS itself will not.")
+        notice("METIS itself cannot read weights that are not integers. Set integer to round them.")
     header = [*label_comments(graph, "%"), f"{graph.n} {graph.m}{' 1' * weighted}"]
     with open_output(path) as stream:
         stream.write("".join(line + "\n" for line in header).encode())

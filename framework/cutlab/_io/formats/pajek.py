@@ -8,14 +8,15 @@ import numpy as np
 from ..._graph.graph import Graph
 from ..._graph.labels import Labels
 from ..assemble import RawEdges
+from ..numbering import parse_labels
 from ..source import Source
-from ..writing import label_texts, parse_labels, write_lines
+from ..writing import label_texts, write_lines
 
 _SECTIONS = ("*vertices", "*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 
 
 def read_pajek(source: Source) -> RawEdges:
-    n, section, row, names = -1, "", 0, {}
+    n, left, section, row, names = -1, 0, "", 0, {}
     edges: list[tuple[int, int, float, int, bool]] = []
 
     def vertex(word: str) -> int:
@@ -26,12 +27,7 @@ def read_pajek(source: Source) -> RawEdges:
         return int(word) - 1
 
     def number(word: str) -> float:
-        try:
-            return float(word.replace("_", "?"))
-        except ValueError:
-            raise source.error(
-                line, f"the weight {word[:40]!r} is not a number. Correct it."
-            ) from None
+        return source.number(line, word)
 
     line = 1
     for line, text, _ in source.lines():
@@ -45,7 +41,9 @@ def read_pajek(source: Source) -> RawEdges:
                     line, f"{words[0]} is out of place. Give one *Vertices, then *Edges or *Arcs."
                 )
             if section == "*vertices":
-                n = source.counts(line, words[1:], "*Vertices n", 1, 2)[0]
+                n, left = [*source.counts(line, words[1:], "*Vertices n", 1, 2), 0][:2]
+                if left > n:
+                    raise source.error(line, "the first mode has more vertices than there are.")
                 source.promise(line, n, 0)
         elif not section:
             raise source.error(line, "expected '*Vertices n'.")
@@ -55,11 +53,14 @@ def read_pajek(source: Source) -> RawEdges:
                 raise source.error(line, "a quote is left open. Close it.")
             names[vertex(words[0])] = re.sub(r"&#(10|13|34|38);", _unescape, label.strip('"'))
         elif section == "*matrix":
-            if len(words) != n or row >= n:
+            if len(words) != n - left or row >= (left or n):  # two modes: one against the other
                 raise source.error(
-                    line, f"a *Matrix has {n} lines of {n} numbers. Correct this one."
+                    line,
+                    f"a *Matrix has {left or n} lines of {n - left} numbers. Correct this one.",
                 )
-            edges += [(row, v, w, line, True) for v, w in enumerate(map(number, words)) if w]
+            edges += [
+                (row, v, w, line, not left) for v, w in enumerate(map(number, words), left) if w
+            ]
             row += 1
         elif section.endswith("list"):
             edges += [
@@ -71,12 +72,8 @@ def read_pajek(source: Source) -> RawEdges:
             styled = len(words) == 2 or (len(words) > 3 and words[2].isalpha())
             w = 1.0 if styled else number(words[2])
             edges.append((vertex(words[0]), vertex(words[1]), w, line, section == "*arcs"))
-    if section in ("", "*vertices") or (section == "*matrix" and row < n):
+    if section in ("", "*vertices") or (section == "*matrix" and row < (left or n)):
         raise source.error(line, "the file ends before its edges do. It may be truncated.")
-    if directed := any(arc for *_, arc in edges):
-        if not all(arc for *_, arc in edges):
-            source.notice("it has both arcs and edges; each edge was taken as two opposite arcs.")
-        edges += [(v, u, w, at, True) for u, v, w, at, arc in edges if not arc]
     labels = Labels(range(1, n + 1))
     if names:
         texts = [names.get(i, str(i + 1)) for i in range(n)]
@@ -86,7 +83,8 @@ def read_pajek(source: Source) -> RawEdges:
             source.notice("some vertices share a name, so all go by their numbers.")
     table = np.array(edges, float).reshape(-1, 5)
     u, v = table[:, 0].astype(np.int64), table[:, 1].astype(np.int64)
-    return RawEdges(labels, u, v, table[:, 2].copy(), directed, lambda i: f"line {edges[i][3]}")
+    raw = RawEdges(labels, u, v, table[:, 2].copy(), False, lambda i: f"line {edges[i][3]}")
+    return raw.directed_where(table[:, 4] > 0, str(source))
 
 
 def _unescape(found: re.Match[str]) -> str:

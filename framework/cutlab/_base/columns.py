@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from .._base.errors import CutlabError, notice, suggest
+from .errors import CutlabError, notice, suggest
 
 Weight = str | int | bool | None
 
@@ -16,6 +16,8 @@ _ENDS = [
     ("i", "j"), *((stem + a, stem + b) for stem in _STEMS for a, b in ("12", "ab")),
 ]  # fmt: skip
 _WEIGHTS = ("weight", "weights", "edgeweight", "w", "wt", "capacity", "cap", "value", "count")
+_DIRECTIONS = ("type", "directed", "direction", "edgetype")
+_NOT_WEIGHTS = ("", "id", "key", "label", *_DIRECTIONS)
 
 
 def _plain(name: Any) -> str:
@@ -42,6 +44,16 @@ def known_weight(names: Sequence[Any]) -> int | None:
     return next((plain.index(name) for name in _WEIGHTS if name in plain), None)
 
 
+def known_direction(names: Sequence[Any]) -> int | None:
+    """The position of a column that may say of each edge whether it is directed."""
+    return next((i for i, name in enumerate(names) if _plain(name) in _DIRECTIONS), None)
+
+
+def says_directed(name: Any, value: Any) -> bool:
+    word = str(value).strip().lower()
+    return word == "directed" or (_plain(name) == "directed" and word in ("true", "1", "yes"))
+
+
 def choose_weight(names: Sequence[Any], weight: Weight, source: str) -> Any:
     """The name of the column or attribute that holds the weights, or None for unit weights."""
     if unweighted(weight):
@@ -54,12 +66,18 @@ def choose_weight(names: Sequence[Any], weight: Weight, source: str) -> Any:
             raise CutlabError(f"{source} has nothing named {weight!r} to use as weight. {hint}")
         return matches[0]
     if (found := known_weight(names)) is not None:
+        if rivals := [n for n in names if _plain(n) in _WEIGHTS and n != names[found]]:
+            notice(
+                f"{source}: took {names[found]!r} as the weight, and not {rivals[0]!r}. "
+                "Set weight to choose."
+            )
+            return names[found]
         if _plain(names[found]) in ("value", "count"):
             notice(
                 f"{source}: took {names[found]!r} as the weight. Set weight to none to ignore it."
             )
         return names[found]
-    if others := [repr(name) for name in names if _plain(name) not in ("", "id", "key", "label")]:
+    if others := [repr(name) for name in names if _plain(name) not in _NOT_WEIGHTS]:
         notice(f"{source}: all weights are 1. To use {' or '.join(others[:4])}, set weight to it.")
     return None
 

@@ -1,0 +1,144 @@
+"""Commands that solve a flow or cut problem on a graph file."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import cutlab
+
+from .._base.errors import CutlabError
+from .inputs import (
+    Capacity,
+    Epsilon,
+    Output,
+    Params,
+    Result,
+    Seed,
+    Sinks,
+    Solver,
+    Sources,
+    Via,
+    on_a_file,
+    params_of,
+    sample_of,
+    side_of,
+    write_edges,
+)
+
+
+def register(app: typer.Typer) -> None:
+    for command in (min_cut, max_flow, sparsest_cut, bisect, cut_tree):
+        on_a_file(app, command, labels=command in (min_cut, max_flow))
+
+
+def min_cut(
+    graph: Any,
+    s: Annotated[str | None, Argument(help="With T: separate these two vertices.")] = None,
+    t: Annotated[str | None, Argument()] = None,
+    source: Sources = None,
+    sink: Sinks = None,
+    source_capacity: Capacity = None,
+    sink_capacity: Capacity = None,
+    solver: Solver = None,
+    epsilon: Epsilon = None,
+    via: Via = None,
+    seed: Seed = 0,
+    params: Params = None,
+) -> Result:
+    """Find the minimum cut between a source and a sink; without them, the global one."""
+    how: Any = {"epsilon": epsilon, "via": sample_of(graph, via), "seed": seed}
+    ends = _terminals(s, t, source, sink, source_capacity, sink_capacity)
+    solver = solver or ("auto" if ends else "global-min-cut")
+    how = params_of(params, "solver", solver) | how
+    if not ends:
+        cut = cutlab.global_min_cut(graph, solver, **how)
+        return {"value": cut.value, **side_of(graph, cut.side)}
+    cut = cutlab.min_cut(graph, solver=solver, **how | ends)
+    return {"value": cut.value, **side_of(graph, cut.side, smaller=False)}
+
+
+def max_flow(
+    graph: Any,
+    s: Annotated[str | None, Argument(help="The source's label.")] = None,
+    t: Annotated[str | None, Argument(help="The sink's label.")] = None,
+    source: Sources = None,
+    sink: Sinks = None,
+    source_capacity: Capacity = None,
+    sink_capacity: Capacity = None,
+    solver: Solver = "auto",
+    epsilon: Epsilon = None,
+    out: Annotated[Path | None, Option(help="Write every edge's flow to this table.")] = None,
+    seed: Seed = 0,
+    params: Params = None,
+) -> Result:
+    """Find a maximum flow from a source to a sink."""
+    from .._methods.solve.terminals import terminals
+
+    ends = _terminals(s, t, source, sink, source_capacity, sink_capacity)
+    if not ends:
+        raise CutlabError("Give S and T, or a source and a sink by their options.")
+    how: Any = {"epsilon": epsilon, "seed": seed, **ends}
+    more = params_of(params, "solver", "divided-flow" if epsilon else solver)
+    flow = cutlab.max_flow(graph, solver=str(solver), **more | how)
+    cut = terminals(graph, **ends).value(graph, flow.side)
+    found = {"value": flow.value, "cut_value": cut, **side_of(graph, flow.side, smaller=False)}
+    return found | write_edges(graph, out, flow=flow.flow)
+
+
+def _terminals(
+    s: str | None,
+    t: str | None,
+    source: list[str] | None,
+    sink: list[str] | None,
+    *tables: Path | None,
+) -> Result:
+    """The keywords of `cutlab.min_cut`; none if no terminal was named."""
+    from .._io.amounts import read_amounts
+
+    if (s is None) != (t is None):
+        raise CutlabError("Give both S and T, or neither. --source and --sink name one alone.")
+    found: Result = {}
+    for key, one, more in (("s", s, source), ("t", t, sink)):
+        found[key] = [label for label in (one, *(more or ())) if label is not None] or None
+    for key, table in zip(("source_capacity", "sink_capacity"), tables, strict=True):
+        found |= {key: read_amounts(table)} if table else {}
+    return {} if found == {"s": None, "t": None} else found
+
+
+def sparsest_cut(
+    graph: Any,
+    solver: Solver = None,
+    epsilon: Epsilon = None,
+    via: Via = None,
+    certify: Annotated[bool, Option(help="Measure a sample's error, to get a bound.")] = False,
+    seed: Seed = 0,
+    params: Params = None,
+) -> Result:
+    """Find a sparse cut, with a lower bound on the sparsest."""
+    how: Any = {"epsilon": epsilon, "via": sample_of(graph, via), "certify": certify, "seed": seed}
+    cut = cutlab.sparsest_cut(graph, solver, **params_of(params, "solver", solver) | how)
+    found = {"value": cut.value, "lower_bound": cut.lower_bound}
+    return {**found, "cut_value": graph.cut_value(cut.side), **side_of(graph, cut.side)}
+
+
+def bisect(
+    graph: Any,
+    balance: Annotated[float, Option(help="The least share of vertices on each side.")] = 0.45,
+    solver: Solver = "bisection",
+    epsilon: Epsilon = None,
+    via: Via = None,
+    seed: Seed = 0,
+) -> Result:
+    """Find a light cut with balanced sides."""
+    sample = sample_of(graph, via)
+    cut = cutlab.bisect(graph, balance, solver=str(solver), epsilon=epsilon, via=sample, seed=seed)
+    return {"value": cut.value, **side_of(graph, cut.side)}
+
+
+def cut_tree(graph: Any, out: Output) -> Result:
+    """Write the Gomory-Hu tree, which holds every pair's minimum cut."""
+    tree = cutlab.cut_tree(graph)
+    cutlab.write_graph(tree, out)
+    return {"n": tree.n, "m": tree.m, "out": str(out)}

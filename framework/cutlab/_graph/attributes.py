@@ -1,0 +1,78 @@
+"""Carrying the attributes of an original over to a sample of it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._base.columns import choose_columns, known_direction, known_weight, says_directed
+from .._base.errors import CutlabError, holding_notices
+from .labels import Labels
+
+Ends = tuple[np.ndarray, np.ndarray]
+
+
+def vertex_attributes(like: Any, labels: Labels) -> list[dict[str, Any]]:
+    if _is_table(like):
+        return [{} for _ in labels]
+    if (lacking := next((label for label in labels if label not in like), None)) is not None:
+        raise CutlabError(f"like has no vertex {lacking!r}. Pass the graph that was sampled.")
+    return [dict(like.nodes[label]) for label in labels]
+
+
+def edge_attributes(like: Any, labels: Labels, ends: Ends, w: np.ndarray) -> list[dict[str, Any]]:
+    """Those of each edge's first occurrence, in either direction, with its new weight."""
+    pairs = zip(labels[ends[0]].tolist(), labels[ends[1]].tolist(), strict=True)
+    found = _from_table(like, labels, ends) if _is_table(like) else _from_networkx(like, pairs)
+    records = []
+    for e, (record, weight) in enumerate(zip(found, w.tolist(), strict=True)):
+        if record is None:
+            edge = f"{labels[ends[0][e]]!r} to {labels[ends[1][e]]!r}"
+            raise CutlabError(f"like has no edge from {edge}. Pass the graph that was sampled.")
+        records.append({**record, "weight": weight})
+    keys = list(dict.fromkeys(key for record in records for key in record if key != "weight"))
+    stale = None if _has_weight(like) else known_weight(keys)  # it was read as the weight
+    direction = known_direction(keys)
+    for record in records:
+        if stale is not None:
+            record[keys[stale]] = record["weight"]
+        if direction is not None and says_directed(key := keys[direction], record.get(key)):
+            record[key] = "Undirected" if str(record[key]).lower() == "directed" else False
+    return records
+
+
+def _is_table(like: Any) -> bool:
+    if not hasattr(like, "iloc") and not hasattr(like, "get_edge_data"):
+        raise CutlabError(
+            f"like must be a networkx graph or a DataFrame, not {type(like).__name__}."
+        )
+    return hasattr(like, "iloc")
+
+
+def _has_weight(like: Any) -> bool:
+    if _is_table(like):
+        return "weight" in like
+    return any("weight" in data for *_, data in like.edges(data=True))
+
+
+def _from_networkx(like: Any, pairs: Iterator[tuple[Any, Any]]) -> Iterator[Any]:
+    for a, b in pairs:
+        data = like.get_edge_data(*((a, b) if like.has_edge(a, b) else (b, a)))
+        yield next(iter(data.values())) if data and like.is_multigraph() else data
+
+
+def _from_table(table: Any, labels: Labels, ends: Ends) -> Iterator[Any]:
+    import pandas
+
+    unnamed = all(isinstance(name, int) for name in table.columns)
+    with holding_notices():
+        names = None if unnamed else [str(name) for name in table.columns]
+        first, second, third = choose_columns(names, table.shape[1], None, "like")
+    vertices = pandas.Index(np.asarray(labels), tupleize_cols=False)
+    a, b = (vertices.get_indexer(table.iloc[:, column]) for column in (first, second))
+    keys, rows = np.unique(np.minimum(a, b) * len(labels) + np.maximum(a, b), return_index=True)
+    at = pandas.Index(keys).get_indexer(ends[0].astype(np.int64) * len(labels) + ends[1])
+    used = (first, second, third if unnamed else None)
+    rest = table.iloc[rows[at[at >= 0]], [i for i in range(table.shape[1]) if i not in used]]
+    records = iter(rest.to_dict("records") if rest.shape[1] else [{}] * len(rest))
+    return (next(records) if i >= 0 else None for i in at)

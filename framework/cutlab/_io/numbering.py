@@ -1,0 +1,90 @@
+"""From the names in two columns to labels and indices."""
+
+import re
+from decimal import Decimal
+
+import numpy as np
+from numpy import ndarray as Array
+
+from .._base.jit import kernel
+from .._base.text import from_inert
+from .._graph.edges import frozen
+from .._graph.labels import Labels
+from .fields import Column
+
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
+_FLOAT = re.compile(r"-?(0|[1-9][0-9]{0,18})(\.0*|\.[0-9]{1,30}[eE][-+]?[0-9]{1,2}|[eE]\+[0-9]{2})")
+
+
+def whole_number(text: str) -> int | None:
+    """The integer behind 2, 2.0 or 2.000e+00. Neither 007 nor 2e5, which may be a name, is one."""
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    if _FLOAT.fullmatch(text) and abs(value := Decimal(text)) <= 2**53 and value % 1 == 0:
+        return int(value)
+    return None
+
+
+def parse_labels(texts: list[str]) -> Labels:
+    """Integers if every one is written as such, and text otherwise."""
+    return Labels(map(int, texts) if all(map(_INTEGER.fullmatch, texts)) else texts)
+
+
+def number_vertices(
+    first: Column, second: Column, own: bool = False
+) -> tuple[Labels, Array, Array]:
+    """Sorted labels, and each end's index. They are integers only if all are whole numbers."""
+    if not (first.length.any() or second.length.any()):
+        return number_integers(first.value, second.value)
+    import pyarrow
+
+    for column in (first, second):
+        if column.length.min() < 0:
+            line = column.line[column.length.argmin()]
+            raise column.source.error(
+                line, "a vertex's name is empty. Fill it in or drop the line."
+            )
+    coded = pyarrow.concat_arrays([first.strings(), second.strings()]).dictionary_encode()
+    names = coded.dictionary.to_pylist()
+    if all(whole_number(name) is not None for name in names):
+        names, first.source.float_ids = list(map(whole_number, names)), True
+    else:
+        names = [from_inert(name) for name in names] if own else names
+        _mind_twins(first, names)
+    distinct = sorted(set(names))
+    index = {name: i for i, name in enumerate(distinct)}
+    codes = np.frombuffer(coded.indices.buffers()[1], np.int32, len(coded))
+    ends = np.array([index[name] for name in names], np.uint32)[codes]
+    return Labels(distinct), ends[: len(first.value)], ends[len(first.value) :]
+
+
+def _mind_twins(column: Column, names: list[str]) -> None:
+    floats = {str(whole_number(name)): name for name in names if name.endswith(".0")}
+    for name in floats.keys() & set(names) - {"None"} if floats else ():
+        return column.source.notice(
+            f"{name} and {floats[name]} are two vertices, since not every name is a whole number. "
+            "If they are one, write them alike."
+        )
+
+
+def number_integers(first: Array, second: Array) -> tuple[Labels, Array, Array]:
+    if not len(first):
+        return Labels([]), first, second
+    low, high = int(min(first.min(), second.min())), int(max(first.max(), second.max()))
+    if high - low > min(8 * len(first) + 1024, 2**32 - 1):
+        labels, ends = np.unique(np.concatenate([first, second]), return_inverse=True)
+        return Labels(labels), ends[: len(first)], ends[len(first) :]
+    used, u, v = np.zeros(high - low + 1, bool), *np.empty((2, len(first)), np.uint32)
+    _shift(frozen(np.ascontiguousarray(first).view()), low, u, used)
+    _shift(frozen(np.ascontiguousarray(second).view()), low, v, used)
+    if not used.all():
+        index = np.cumsum(used, dtype=np.uint32) - np.uint32(1)
+        u, v = index[u], index[v]
+    return Labels(np.flatnonzero(used) + low), u, v
+
+
+@kernel
+def _shift(value: Array, low: int, index: Array, used: Array) -> None:
+    for i in range(len(value)):
+        index[i] = value[i] - low
+        used[index[i]] = True

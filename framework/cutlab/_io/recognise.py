@@ -1,0 +1,132 @@
+"""Which format a file is in: by what it announces, by its name, and by weighing its lines."""
+
+import codecs
+import re
+
+from .._base.errors import CutlabError, holding_notices
+from .._base.text import decode
+from .archives import zip_kind
+from .dialect import Dialect, is_number
+from .formats.matrix import bare_dialect, is_matrix
+from .source import Source
+
+_MAGIC = {b"\x93NUMPY": "npy", b"PAR1\x15": "parquet", b"MATLAB ": "mat"}
+_ANNOUNCEMENTS = {
+    r"\s*%{1,2} ?matrixmarket": "mtx",
+    r"% *(sym|asym|bip) +(un|pos|multi|)\w*(weighted|signed|positive|dynamic)": "konect",
+    r"(\s*%.*\n)*\s*\*(vertices|network)\s": "pajek",
+    r"(c( .*)?\n|\n)*p +(max|sp|edge|col) +\d+ +\d+": "dimacs",
+    r"\s*<(?s:.*)<graphml[\s>]|\s*<graphml[\s>]": "graphml",
+    r"\s*<(?s:.*)<gexf[\s>]|\s*<gexf[\s>]": "gexf",
+    r"(\s*(creator|version|#).*\n)*\s*graph\s*\[": "gml",
+    r'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{])': "json",
+    r"#.*\n# gmt .*\n# ": "adjlist",  # as networkx writes one
+}
+_FOREIGN = {
+    r"\s*<[!?a-z][^\n]*>\s*(<|$)": "HTML or XML, perhaps a page saved in place of the file",
+    r"(\s*(//|#).*\n)*\s*(strict\s+)?(di)?graph\b[^\n]*\s*\{": "Graphviz DOT",
+    r"\s*dl\s+n\s*=": "UCINET DL",
+    r"\s*nodedef>": "GDF",
+    r"version https://git-lfs": "a Git LFS pointer, and not the file that it stands for",
+}
+_RELATIONS = {"pp", "pd", "pr", "pm", "mp", "rc", "cr", "gl", "--", "->", "<->", "interacts"}
+
+
+def announced(source: Source) -> str | None:
+    """The format that the first bytes declare."""
+    if source.raw.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return zip_kind(source)
+    found = (name for magic, name in _MAGIC.items() if source.raw.startswith(magic))
+    start = _start(source)
+    declared = (name for form, name in _ANNOUNCEMENTS.items() if re.match(form, start))
+    return next(found, None) or next(declared, None)
+
+
+def _start(source: Source) -> str:
+    data = source.raw[:2048]
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in data:
+        try:
+            with holding_notices():
+                data = decode(data, "").encode()
+        except CutlabError:
+            return ""
+    text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1").lower()
+    return re.sub(r"\r\n?", "\n", text)
+
+
+def weigh_text(source: Source) -> str:
+    """The reading that fits a text which says nothing of itself."""
+    start = _start(source)
+    for form, what in _FOREIGN.items():
+        if re.match(form, start):
+            raise CutlabError(
+                f"{source} looks like {what}, which cutlab does not read. Convert it to an edge "
+                "list or GraphML; if it is an edge list already, set format to edgelist."
+            )
+    dialect = bare_dialect(source)
+    rows = dialect.rows
+    if _is_lgl(source, rows):
+        return "lgl"
+    if rows and all(row and row[0].endswith(":") for row in rows):
+        return "adjlist"
+    if source.header is None and not source.weight and _is_sif(source, rows):
+        return "sif"
+    if is_matrix(source, dialect):
+        return "matrix"
+    _refuse_a_block(source, dialect)
+    return "edgelist"
+
+
+def _is_lgl(source: Source, rows: list[list[str]]) -> bool:
+    """Groups under "# vertex" lines; an edge list's own comments name no vertex."""
+    lines = source.text[:8192].decode(errors="ignore").strip().split("\n")[:200]
+    heads = [line.split() for line in lines[: -1 if len(lines) > 100 else None] if line[:1] == "#"]
+    if not lines[0].startswith("# ") or any(len(head) != 2 for head in heads):
+        return False
+    if not rows or any(len(row) > 2 or not all(map(is_number, row[1:])) for row in rows):
+        return False
+    named = {row[0] for row in rows}
+    if all(len(row) == 1 for row in rows) or any(head[1] in named for head in heads):
+        source.notice("read it as LGL. If it is a list of edges, set format to edgelist.")
+        return True
+    if len(heads) > 1 or any(not row[1].isdecimal() for row in rows if row[1:]):
+        source.notice("read it as a list of edges. If '# x' names a vertex, set format to lgl.")
+    return False
+
+
+def _is_sif(source: Source, rows: list[list[str]]) -> bool:
+    """A middle column of a few words that are no vertex, between two columns of the same names."""
+    full = [row for row in rows if len(row) > 2]
+    relations, starts = {row[1] for row in full}, {row[0] for row in rows if row}
+    if not full or any(len(row) == 2 for row in rows) or any(map(is_number, relations)):
+        return False
+    if len(relations) > max(1, len(full) // 3) and not relations <= _RELATIONS:
+        return False
+    shared = not starts.isdisjoint(row[2] for row in full) and relations.isdisjoint(starts)
+    blanks = not re.search(rb"[,;|]", source.text[:4096])
+    if blanks and (relations <= _RELATIONS or (shared and not is_number(full[-1][2]))):
+        source.notice(
+            "read it as 'source relation target'. If it is 'source target weight', set format to "
+            "edgelist."
+        )
+        return True
+    if shared and all(map(is_number, starts)):
+        source.notice(
+            "took column 2 as a vertex. If lines are 'source relation target', set format to sif."
+        )
+    return False
+
+
+def _refuse_a_block(source: Source, dialect: Dialect) -> None:
+    """Many columns of numbers that are not square are a table of something else."""
+    rows = dialect.rows
+    if dialect.width < 4 or len(rows) < 2 or source.weight is not None or source.header is not None:
+        return
+    ends = [word for row in rows for word in row[:2]]
+    if all(is_number(word) for row in rows for word in row):
+        binary = {word for row in rows for word in row} <= {"0", "1"}
+        if binary or any(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", word) for word in ends):
+            raise CutlabError(
+                f"{source} looks like a matrix, but it is not square. The file may be truncated; "
+                "if its rows are edges, set format to edgelist."
+            )

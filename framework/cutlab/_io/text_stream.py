@@ -1,0 +1,157 @@
+"""One edge list as pieces of whole lines. Its first lines say how all of them are to be read."""
+
+import codecs
+import lzma
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import IO, Any
+
+from .._base.errors import CutlabError, holding_notices
+from .._base.text import marked_encoding
+from .._graph.labels import Labels
+from .._plugins.registry import installed
+from .counts import Counts, count_line
+from .formats.edgelist import plan_edgelist
+from .pieces import Lines, Piece, Tally, Vertices
+from .reader import identify
+from .source import Source, packer
+
+_HEAD = 2**18
+_LINE = 16  # bytes, in a short line
+
+
+class TextStream:
+    def __init__(self, source: Source, format: str | None, size: int) -> None:
+        self.source, self.format, self.block, self.tally = source, format, _LINE * size, Tally()
+        self.counts: Counts | None = None
+
+    def __iter__(self) -> Iterator[Piece]:
+        source = self.source
+        try:
+            with ExitStack() as stack:
+                standard = str(source.path) == "-"
+                file: Any = (
+                    sys.stdin.buffer if standard else stack.enter_context(source.path.open("rb"))
+                )
+                module = packer(file.peek(16)[:16]) if hasattr(file, "peek") else None
+                stream = stack.enter_context(module.open(file)) if module else file
+                head = stream.read(_HEAD)
+                encoding = source.encoding or marked_encoding(head)
+                plain = not module and not standard and source.path.is_file()
+                # Bytes can be cut at a line feed, unless quotes or the encoding may hide one.
+                if plain and encoding in (None, "utf-8") and b'"' not in head and b"\n" in head:
+                    self._plan(head[: head.rindex(b"\n") + 1] if len(head) == _HEAD else head)
+                    yield from self._ranges(file)
+                else:
+                    yield from self._blocks(head, stream, file, encoding)
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            raise CutlabError(
+                f"{source}: cannot be read ({getattr(error, 'strerror', None) or error}). It may "
+                "be truncated or damaged."
+            ) from None
+
+    def first_line(self) -> Iterator[Piece]:
+        """A line that may be counts was held back until its file had been counted."""
+        if (counts := self.counts) is None:
+            return
+        span = self.tally.span
+        seen = Labels(
+            range(span[0], span[1] + 1) if span and span[1] - span[0] <= counts.n else [""]
+        )
+        labels = counts.verdict(self.source, seen, self.tally.rows, self.tally.lines, span is None)
+        if labels is None:
+            yield self._lines(self.first, 0, 0, Tally(counts.line - 1))
+        elif labels is not seen:
+            yield Vertices(name=str(self.source), size=0, labels=labels, travels=True)
+
+    def _plan(self, head: bytes) -> None:
+        sample = replace(self.source)
+        sample.raw = head
+        with holding_notices():  # the pieces say it, with the right line
+            sample.text  # noqa: B018
+        if (name := identify(sample, self.format, installed())) != "edgelist":
+            raise CutlabError(
+                f"{sample} is in the format {name}, and only edge lists and Parquet can be "
+                "streamed. Convert it; if it is an edge list, set format to edgelist."
+            )
+        self.plan = plan_edgelist(sample)
+        self.source = replace(self.source, weight=sample.weight)
+        self.counts, self.skip = count_line(sample, self.plan.dialect), self.plan.dialect.line - 1
+        if self.counts:
+            self.skip, self.first = (
+                self.counts.line,
+                sample.text[: self.counts.after].splitlines()[-1],
+            )
+
+    def _lines(self, data: bytes | range, skip: int, progress: float, tally: Tally) -> Lines:
+        return Lines(
+            name=str(self.source), size=len(data) / _LINE, progress=progress, file=tally,
+            travels=isinstance(data, bytes), plan=self.plan, source=self.source, data=data,
+            skip=skip,
+        )  # fmt: skip
+
+    def _ranges(self, file: IO[bytes]) -> Iterator[Piece]:
+        start, end = 0, file.seek(0, 2)
+        self.source = replace(self.source, path=self.source.path.absolute(), name=str(self.source))
+        while start < end:
+            file.seek(start + max(self.block, _HEAD * (start == 0)))
+            file.readline()
+            stop = min(file.tell(), end)
+            yield self._lines(
+                range(start, stop), self.skip * (start == 0), stop - start, self.tally
+            )
+            start = stop
+
+    def _blocks(
+        self, head: bytes, stream: IO[bytes], file: Any, encoding: str | None
+    ) -> Iterator[Piece]:
+        rest, data, done, planned = b"", head, 0, False
+        recode = self._recoder(encoding)
+        while data or rest:
+            more = stream.read(self.block) if data else b""
+            rest += recode(data, not more)
+            cut = _whole_lines(rest) if more else len(rest)
+            block, rest, data = rest[:cut], rest[cut:], more
+            if block:
+                if not planned:
+                    self._plan(block)
+                at = file.tell() if self.source.path.is_file() else 0
+                yield self._lines(block, self.skip * (not planned), at - done, self.tally)
+                done, planned = at, True
+
+    def _recoder(self, encoding: str | None) -> Any:
+        """From the file's bytes to UTF-8, a block at a time."""
+        if encoding is None:
+            return lambda data, last: data
+        name, self.source = self.source, replace(self.source, encoding=None)
+        try:
+            decoder = codecs.getincrementaldecoder(encoding)()
+        except LookupError:
+            raise CutlabError(f"{name}: {encoding!r} is not an encoding. Try utf-8.") from None
+
+        def recode(data: bytes, last: bool) -> bytes:
+            try:
+                return decoder.decode(data, last).encode()
+            except UnicodeError:
+                raise CutlabError(
+                    f"{name}: this is not valid {encoding}. The file may be truncated; otherwise "
+                    "set encoding, or save it as UTF-8."
+                ) from None
+
+        return recode
+
+
+def _whole_lines(data: bytes) -> int:
+    """Where the last line that is surely whole ends: outside quotes, if that is near."""
+    feed = b"\n" if b"\n" in data else b"\r"
+    last = cut = data.rfind(feed, 0, -1) + 1
+    inside = data.count(b'"', 0, cut) % 2
+    for _ in range(1000):
+        if not inside or not cut:
+            break
+        before = data.rfind(feed, 0, cut - 1) + 1
+        cut, inside = before, (inside + data.count(b'"', before, cut)) % 2
+    return last if inside or not cut else cut

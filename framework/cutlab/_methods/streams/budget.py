@@ -1,0 +1,95 @@
+"""How large the pieces and the parts of a stream may be, and how many may be worked on at once.
+
+The sizes decide the sample, so they follow from the options alone. Only the number of lanes
+depends on the machine.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import psutil
+import pydantic
+
+from ..._base.errors import CutlabError, notice
+from ..._base.memory import TooLarge, format_bytes
+
+LEVELS = 3  # of samples of samples; the top one merges into itself
+_LIBRARIES = 280 * 2**20  # a process that has done nothing but import them
+# Bytes for each edge that is held, read and shrunk; and for each vertex.
+_HELD, _READ, _SHRUNK, _VERTEX = 16, 130, 84, 500
+_HOLD = 1.5  # times the final size
+_ROOMY = 4_000_000  # edges; a larger merge gains nothing, and leaves threads idle
+
+
+@dataclass(frozen=True)
+class Budget:
+    limit: int  # bytes
+    hold: int  # edges in a sample on the way; 0 if epsilon decides that
+    merge: int  # the most edges that are shrunk at once
+    piece: int  # edges that are read at once
+    lanes: int = 1  # shrinks at a time
+    readers: int = 1  # pieces at a time
+
+    @classmethod
+    def plan(cls, memory: Any, edges: int | None) -> "Budget":
+        limit = _bytes(memory)
+        spare = max(limit - _LIBRARIES, 0) * 0.8  # the rest is for the vertices
+        if edges is None:
+            merge = max(int(spare / (_SHRUNK + _HELD * (LEVELS + 1))), 2**16)
+            budget = cls(limit, 0, merge, min(merge // 16, 2**19))
+        else:
+            hold = math.ceil(_HOLD * edges) + 1024
+            merge = max(2 * hold, min(int(spare / (2 * _SHRUNK + 7 * _HELD)), _ROOMY), 2**16)
+            budget = cls(limit, hold, merge, min(merge // 8, 2**19))
+        budget.check(0)
+        return budget
+
+    def need(self, vertices: int) -> int:
+        held = _HELD * self.merge * (LEVELS + 1)
+        working = _SHRUNK * self.merge * self.lanes + _READ * self.piece * self.readers
+        return _LIBRARIES + held + working + _VERTEX * vertices
+
+    def check(self, vertices: int) -> None:
+        if (need := replace(self, lanes=1, readers=1).need(vertices)) > self.limit:
+            self.refuse(
+                need, f"this sample and {vertices:,} vertices" if vertices else "this sample"
+            )
+
+    def refuse(self, need: float, what: str) -> None:
+        enough = format_bytes(math.ceil(1.3 * need / 2**26) * 2**26).replace(",", "")
+        raise TooLarge(
+            f"memory is {format_bytes(self.limit)}, too little for {what}: it needs about "
+            f"{enough}. Allow that much, or ask for a smaller sample."
+        )
+
+    def widened(self, threads: int, vertices: int, extra: int) -> "Budget":
+        """With as many lanes and readers as fit beside `extra` bytes that are taken already."""
+        for lanes in range(threads, 0, -1):
+            for readers in (threads + 1, threads, lanes):
+                wider = replace(self, lanes=lanes, readers=readers)
+                if wider.need(vertices * lanes) + extra <= self.limit:
+                    return wider
+        return replace(self, lanes=1, readers=1)
+
+    def already_taken(self) -> int:
+        """What this process holds beyond the libraries."""
+        extra = max(psutil.Process().memory_info().rss - _LIBRARIES, 0)
+        if self.need(0) + extra > self.limit:
+            notice(
+                f"this process holds {format_bytes(extra + _LIBRARIES)} already, so it may pass "
+                f"the limit of {format_bytes(self.limit)}."
+            )
+        return int(extra)
+
+
+def _bytes(memory: Any) -> int:
+    if memory is None:
+        return int(psutil.virtual_memory().total // 2)
+    try:
+        size = pydantic.TypeAdapter(pydantic.ByteSize).validate_python(memory)
+    except pydantic.ValidationError:
+        size = pydantic.ByteSize(0)
+    if size <= 0 or isinstance(memory, bool):
+        raise CutlabError(f"memory cannot be {memory!r}. Give an amount such as '2GiB'.")
+    return int(size)

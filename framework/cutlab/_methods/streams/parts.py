@@ -1,0 +1,72 @@
+"""A part of a stream, which carries its own vertices, and the union of several."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyarrow
+from numpy import ndarray as Array
+
+from ..._graph.edges import canonical
+from ..._graph.graph import Graph, check_weights
+from ..._graph.labels import Labels
+
+
+@dataclass
+class Part:
+    """Edges that stand for some of the stream. They may repeat, and need not be sorted."""
+
+    labels: Any  # an Arrow array of integers or of text
+    u: Array
+    v: Array
+    w: Array
+    degree: Array  # the true weight at each vertex, of all the edges that it stands for
+    repeats: int = 0  # edges that were seen to be parallel
+    sampled: bool = False  # whether any edge was left out
+    spent: float = 0.0  # under epsilon, ln(1 + the error that its cuts may have)
+
+    @classmethod
+    def of(cls, graph: Graph, like: "Part", spent: float) -> "Part":
+        sampled = like.sampled or graph.m < len(like.w)
+        return replace(
+            like,
+            u=graph._ends[0],
+            v=graph._ends[1],
+            w=graph.w,
+            sampled=sampled,
+            spent=like.spent + spent * (graph.m < len(like.w)),
+        )
+
+    def graph(self) -> Graph:
+        """For a union, whose edges are in order."""
+        return Graph._trusted(Labels(range(len(self.degree))), self.u, self.v, self.w)
+
+
+def as_text(labels: Any) -> Any:
+    return labels.cast(pyarrow.large_string())
+
+
+def union(parts: list[Part], sort: bool = False) -> Part:
+    """With repeats added up. If any part's labels are text, all become text."""
+    names = [part.labels for part in parts]
+    names = names if len({x.type for x in names}) == 1 else list(map(as_text, names))
+    coded = pyarrow.concat_arrays(names).dictionary_encode()
+    labels, index = coded.dictionary, np.asarray(coded.indices).view(np.uint32)
+    if sort or pyarrow.types.is_integer(labels.type):
+        import pyarrow.compute as compute
+
+        order = np.asarray(compute.sort_indices(labels))
+        labels, index = labels.take(order), np.argsort(order).astype(np.uint32)[index]
+    size = sum(len(part.w) for part in parts)
+    u, v, degree = np.empty(size, np.uint32), np.empty(size, np.uint32), np.zeros(len(labels))
+    vertex = edge = 0
+    for part in parts:
+        own, at = index[vertex : vertex + len(part.degree)], slice(edge, edge + len(part.w))
+        u[at], v[at] = own[part.u], own[part.v]
+        degree[own] += part.degree
+        vertex, edge = vertex + len(own), at.stop
+    u, v, w = canonical(len(labels), u, v, np.concatenate([part.w for part in parts]))
+    check_weights(w, lambda _: "The stream")
+    repeats = size - len(w) + sum(part.repeats for part in parts)
+    sampled, spent = any(part.sampled for part in parts), max(part.spent for part in parts)
+    return Part(labels, u, v, w, degree, repeats, sampled, spent)

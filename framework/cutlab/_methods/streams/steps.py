@@ -1,0 +1,167 @@
+"""The work that goes to a thread or a Dask worker: reading a piece, and shrinking some parts."""
+
+import ctypes
+import functools
+import math
+import sys
+import threading
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import ndarray as Array
+
+from ..._base.errors import CutlabError, holding_notices
+from ..._base.jit import kernel
+from ..._graph.graph import Graph
+from ..._io.pieces import Piece, Span
+from ..._plugins.params import bind
+from ..._plugins.registry import installed
+from ..samples import default_estimator
+from ..strengths import strengths
+from .budget import Budget
+from .census import Census, take_in
+from .guide import Guide, make_guide, thinned
+from .parts import Part, union
+
+_OVERSAMPLE = 1.0  # new edges pass at this many times the rate of the part that guides them
+_SHRINK_BY = 6  # error grows as its root, so near e² the most levels fit into one epsilon
+
+
+@dataclass
+class Report:
+    """What the coordinator hears of a piece. Its lines count from the piece's own first."""
+
+    census: Census = field(default_factory=Census)
+    edges: int = 0  # after thinning
+    vertices: int = 0
+    lines: int = 0
+    notices: list[str] = field(default_factory=list)
+    span: Span | None = None
+    fault: CutlabError | None = None
+
+
+class Result(NamedTuple):
+    """A large part, which stays where it is, and something small about it."""
+
+    part: Any
+    note: Any
+
+
+def read(piece: Piece, seed: int, guide: Guide | None, *loaded: Any) -> Result:
+    with holding_notices() as notices:
+        try:
+            found = piece.read(*loaded)
+            part, census = take_in(found.edges, piece.name)
+        except CutlabError as error:
+            return Result(None, Report(fault=error))
+    census.kinds |= found.kinds
+    part = thinned(part, guide, seed) if guide else part
+    return Result(
+        part, Report(census, len(part.w), len(part.degree), found.lines, notices, found.span)
+    )
+
+
+def shrink(
+    budget: Budget, size: dict[str, Any], seed: int, guiding: bool, *given: Result
+) -> Result:
+    """One sample for these parts. The note is a guide, if one is wanted and there is one."""
+    with _lanes(budget.lanes):
+        whole, guide = union([result.part for result in given]), None
+        budget.check(len(whole.degree))
+        graph = whole.graph()
+        if size.get("edges", 0) >= graph.m:
+            return Result(whole, None)
+        k = strengths(graph, "window")
+        sample, spent = draw(graph, k, size, seed, whole.spent)
+        if guiding:
+            at = graph._locate(sample)
+            drawn = np.flatnonzero(sample.w > graph.w[at] * (1 + 1e-9))[:1001]
+            if len(drawn):  # an edge that was drawn weighs k/ρ
+                rho = float(np.median(k[at[drawn]] / sample.w[drawn]))
+                guide = make_guide(whole.labels, sample, k[at], _OVERSAMPLE * rho)
+        found = Result(Part.of(sample, whole, spent), guide)
+        del whole, graph, k
+        _return_memory()
+        return found
+
+
+def finish(budget: Budget, size: dict[str, Any], seed: int, *given: Result) -> Result:
+    """The last sample, with its vertices in the order of their labels."""
+    whole = union([result.part for result in given], sort=True)
+    budget.check(len(whole.degree))
+    graph = whole.graph()
+    if size.get("edges", 0) < graph.m:
+        k = strengths(graph, default_estimator(graph))
+        if whole.sampled and "edges" in size:
+            graph = _with_true_degrees(graph, k, whole.degree, size["edges"])
+        graph = draw(graph, k, size, seed, whole.spent)[0]
+    return Result(None, Part.of(graph, whole, 0.0))
+
+
+def draw(
+    graph: Graph, k: Array, size: dict[str, Any], seed: int, spent: float
+) -> tuple[Graph, float]:
+    """A sample, and the part of ln(1 + ε) that it has spent.
+
+    On the way, it spends what shrinks the graph by a set factor, and never all that is left.
+    """
+    if "epsilon" not in size:
+        return bind(installed().get("sampler", "balanced"), size, seed)(graph, k), 0.0
+    # The i-th sample may fail with chance 1/(n·i²), so that all of them together stay below 2/n.
+    log_n, share = math.log(max(graph.n, 2)), math.log1p(size["epsilon"]) - spent
+    d = 1 + 2 * math.log(size["turn"]) / log_n
+    if not size["last"]:
+        rho = graph.m / _SHRINK_BY / (graph.w / k).sum()
+        share = min(0.9 * share, math.log1p(math.sqrt(3 * (d + 4) * log_n / rho)))
+    sampler = installed().get("sampler", "compression")
+    epsilon = min(math.expm1(share), size["epsilon"])
+    return bind(sampler, {"epsilon": epsilon, "d": d}, seed)(graph, k), share
+
+
+def _with_true_degrees(graph: Graph, k: Array, degree: Array, edges: int) -> Graph:
+    """Undo the noise that earlier samples put on the degrees, which are known exactly.
+
+    An edge that the last sample is sure to keep, such as a bridge, keeps its weight.
+    """
+    share = graph.w / k
+    loose, w = share * (edges / share.sum()) < 1, graph.w.copy()
+    _fit((*graph._ends, graph.w), loose, w, degree.copy(), np.empty(graph.n))
+    return Graph._trusted(graph.labels, graph.u, graph.v, w)
+
+
+@kernel(allocates=False)
+def _fit(
+    edges: tuple[Array, Array, Array], loose: Array, w: Array, due: Array, factor: Array
+) -> None:
+    """Scale each loose edge by its ends' errors, staying within a factor 4 of where it began."""
+    u, v, first = edges
+    for e in range(len(w)):
+        if not loose[e]:
+            due[u[e]] -= w[e]
+            due[v[e]] -= w[e]
+    for _ in range(8):
+        for x in range(len(due)):
+            factor[x] = 0.0
+        for e in range(len(w)):
+            factor[u[e]] += w[e] * loose[e]
+            factor[v[e]] += w[e] * loose[e]
+        for x in range(len(due)):
+            factor[x] = np.sqrt(min(max(due[x] / factor[x], 0.25), 4.0)) if factor[x] else 1.0
+        for e in range(len(w)):
+            if loose[e]:
+                w[e] = min(max(w[e] * factor[u[e]] * factor[v[e]], first[e] / 4), first[e] * 4)
+
+
+@functools.cache
+def _lanes(lanes: int) -> threading.Semaphore:
+    """How many threads of one process may shrink at a time."""
+    return threading.Semaphore(lanes)
+
+
+def _return_memory() -> None:
+    """glibc keeps what a thread has freed, and the limit is on what the process holds."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):
+            ctypes.CDLL(None).malloc_trim(0)

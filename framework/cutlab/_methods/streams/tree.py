@@ -1,0 +1,162 @@
+"""Merging a stream's parts in a tree. Its shape follows from the data, never from the timing.
+
+A union of sparsifiers is a sparsifier. Level 0 holds pieces as they were read; when a level is
+full, its parts are shrunk to one of the next.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..._base.machines import Parcel
+from . import steps
+from .budget import LEVELS, Budget
+from .crew import Crew
+from .guide import Guide
+from .parts import Part
+
+_ALL = {"edges": 2**62}
+
+
+class Tree:
+    """For a given number of edges. Every sample on the way has the same size."""
+
+    def __init__(self, crew: Crew, budget: Budget, seed: int, edges: int) -> None:
+        self.crew, self.budget, self.seed, self.size = crew, budget, seed, {"edges": edges}
+        self.levels: list[list[Any]] = [[] for _ in range(LEVELS + 1)]
+        self.loose = self.vertices = self.turn = 0  # the size of level 0; its largest; shrinks
+        self.running: deque[Callable[[], Any]] = deque()
+        self.guides: deque[tuple[float, Callable[[], Any]]] = deque()
+        self.guide: Guide | None = None
+
+    def add(self, handle: Any, edges: int, vertices: int, position: float) -> None:
+        """`position` is how much of the stream came before this piece."""
+        self.vertices = max(self.vertices, vertices)
+        if (
+            len(self.levels[0]) > 1
+            and self.loose + edges + vertices > self.budget.merge + 2 * self.vertices
+        ):
+            self._close_leaf(position)
+        self.levels[0].append(handle)
+        self.loose += edges + vertices
+
+    def guide_at(self, position: float) -> Guide | None:
+        """The newest guide from the leaves that were closed by this position."""
+        while self.guides and self.guides[0][0] <= position:
+            self.guide = self.guides.popleft()[1]() or self.guide
+        return self.guide
+
+    def finish(self) -> Part:
+        """Join what is left, from the bottom up, shrinking only what would not fit."""
+        hold, carry, load = self.budget.hold, self.levels[0], self.loose
+        waiting = deque(handle for level in self.levels[1:] for handle in level)
+        self.levels.clear()
+        if waiting and load + hold * len(waiting) > self.budget.merge:
+            waiting.append(self._shrink(carry, {"edges": hold})[0])
+            carry = []
+            while len(waiting) > self._arity:
+                group = [
+                    waiting.popleft()
+                    for _ in range(min(self._arity, len(waiting) - self._arity + 1))
+                ]
+                waiting.append(self._shrink(group, {"edges": hold})[0])
+        return self._last([*waiting, *carry], self.size)
+
+    @property
+    def _arity(self) -> int:
+        return self.budget.merge // self.budget.hold
+
+    def _close_leaf(self, position: float) -> None:
+        size = {"edges": self.budget.hold}
+        for level in range(LEVELS, 0, -1):  # these were begun earlier, and have likely finished
+            if len(self.levels[level]) >= self._arity:
+                group, self.levels[level] = self.levels[level], []
+                self.levels[min(level + 1, LEVELS)].append(self._shrink(group, size)[0])
+        leaf, guide = self._shrink(self.levels[0], size, guiding=True)
+        self.levels[1].append(leaf)
+        self.guides.append((position, guide))
+        self.levels[0], self.loose = [], 0
+
+    def settle(self) -> None:
+        self.levels[1:] = [list(map(self.crew.settled, level)) for level in self.levels[1:]]
+
+    def _shrink(
+        self, handles: list[Any], size: dict[str, Any], guiding: bool = False
+    ) -> tuple[Any, Callable[[], Any]]:
+        while len(self.running) >= self.budget.lanes * self.crew.machines:
+            self.running.popleft()()
+        work = Parcel(steps.shrink, self.budget, size, self._next_seed(), guiding)
+        handle = self.crew.submit(work, *handles)
+        self.running.append(note := self.crew.note(handle))
+        return handle, note
+
+    def _last(self, handles: list[Any], size: dict[str, Any]) -> Part:
+        while self.running:
+            self.running.popleft()()
+        work = Parcel(steps.finish, self.budget, size, self._next_seed())
+        return self.crew.note(self.crew.submit(work, *handles))()
+
+    def _next_seed(self) -> int:
+        self.turn += 1
+        return seed_for(self.seed, 1, self.turn)
+
+
+class GuaranteedTree(Tree):
+    """For `epsilon`. Each part knows how much of it has been spent, and the last takes the rest."""
+
+    def __init__(self, crew: Crew, budget: Budget, seed: int, epsilon: float) -> None:
+        super().__init__(crew, budget, seed, 0)
+        self.epsilon, self.held = epsilon, [0] * (LEVELS + 1)
+
+    def _close_leaf(self, position: float) -> None:
+        """Adding up repeats may be enough, and costs no error."""
+        if self._merge(0, _ALL) > self.budget.merge // 2:
+            self._raise(0)
+        self.loose = self.held[0]
+
+    def _raise(self, level: int) -> None:
+        before, above = self.held[level], min(level + 1, LEVELS)
+        if self._merge(level, self._spending(last=False)) > 0.75 * before:
+            # The theorem keeps about ρn edges, and each level needs room for several times that.
+            kept = 15 * math.log(max(self.vertices, 2)) / self.epsilon**2 * self.vertices
+            need = self.budget.limit * max(2.0, 8 * kept / self.budget.merge)
+            self.budget.refuse(need, f"this epsilon on {self.vertices:,} vertices")
+        if above > level:
+            self.levels[above] += self.levels[level]
+            self.levels[level], self.held[level] = [], 0
+            if self._merge(above, _ALL) > self.budget.merge // 2:
+                self._raise(above)
+
+    def finish(self) -> Part:
+        self.held[0] = self.loose
+        for level in range(LEVELS):  # the last union must fit as well
+            if (
+                sum(self.held) > 1.25 * self.budget.merge
+                and self.held[level] > self.budget.merge // 8
+            ):
+                self._raise(level)
+        handles = [handle for level in self.levels for handle in level]
+        self.levels.clear()
+        return self._last(handles, self._spending(last=True))
+
+    def _spending(self, last: bool) -> dict[str, Any]:
+        return {"epsilon": self.epsilon, "turn": self.turn + 1, "last": last}
+
+    def _merge(self, level: int, size: dict[str, Any]) -> int:
+        handles, self.levels[level] = self.levels[level], []
+        self.levels[level].append(handle := self._shrink(handles, size)[0])
+        del handles
+        self.held[level], vertices = self.crew.note(self.crew.submit(Parcel(_size), handle))()
+        self.vertices = max(self.vertices, vertices)
+        return self.held[level]
+
+
+def _size(result: steps.Result) -> steps.Result:
+    return steps.Result(None, (len(result.part.w), len(result.part.degree)))
+
+
+def seed_for(seed: int, *path: int) -> int:
+    return int(np.random.SeedSequence([seed, *path]).generate_state(1, np.uint64)[0]) >> 1
