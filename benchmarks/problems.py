@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy import ndarray as Array
 from scipy import ndimage
-from scipy.spatial.distance import pdist
 
 import cutlab
 from cutlab import Graph
@@ -62,12 +61,8 @@ def stacked_frames(name: str, side: int, frames: int) -> Problem:
 
 def digits() -> tuple[Graph, Array]:
     """The complete Gaussian graph of scikit-learn's digits, and each one's class."""
-    from sklearn.datasets import load_digits
-
-    points, classes = load_digits(return_X_y=True)
-    squared = pdist(points, "sqeuclidean")
-    w = np.exp(-squared / (0.1 * np.median(squared)))
-    return Graph.from_edges(*np.triu_indices(len(points), 1), w), classes
+    graph = cutlab.generate("similarity", points="digits")
+    return graph, graph.classes
 
 
 def noisy_labels(graph: Graph, classes: Array, seed: int) -> dict[str, Any]:

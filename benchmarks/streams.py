@@ -41,7 +41,7 @@ def error() -> Iterator[Row]:
         orders = {"sorted": np.arange(g.m), "shuffled": shuffled, "heaviest last": by_weight}
         for key, order in orders.items():
             chunks = [(g.u[at], g.v[at], g.w[at]) for at in np.array_split(order, 200)]
-            memory = 300 * 2**20 + 400 * edges * (name == "harvard")
+            memory = 285 * 2**20 + 520 * edges + 500 * g.n
             how: Any = {"edges": edges, "memory": memory}
             ratio = mean(cutlab.sparsify_stream(chunks, seed=seed, **how) for seed in seeds) / base
             row[key] = "{} ({})".format(*(against(round(x, 2), 1.1) for x in ratio))

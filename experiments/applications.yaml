@@ -1,10 +1,9 @@
-# Cut quality and end-to-end time for s-t cuts and sparsest cuts.
+# Cut quality and end-to-end time, on cuts with a real answer in a real graph.
 graphs:
-  - {generator: planted, n: 1200, p_in: 0.8, p_out: 0.1}
+  - {name: digits, generator: similarity, points: digits}
 samplers:
-  - {name: [compression, balanced], keep: 0.1}
+  - {name: [compression, balanced], edges: 35940}  # 20 a vertex
 solvers:
-  - {name: [push-relabel, augmenting-paths], pairs: 50}
-  - concurrent-flow
+  - {name: auto, queries: {draw: labels, count: 50, pull: 0.3}}
   - spectral-sweep
-seeds: 3
+seeds: 2

@@ -11,6 +11,8 @@ from benchmarks.tables import ROOT, publish
 from pandas import DataFrame
 
 import cutlab
+from cutlab._results.scoreboard import board, samples, scores_of, standings
+from cutlab._results.store import open_results
 
 
 def by_estimator(table: DataFrame, axis: str) -> DataFrame:
@@ -22,13 +24,39 @@ def by_estimator(table: DataFrame, axis: str) -> DataFrame:
     return wide.reset_index().rename(columns={"m": "edges", "graph_decades": "decades"})
 
 
+def ranked(table: DataFrame) -> DataFrame:
+    info = open_results(ROOT / "results" / "shootout").info
+    return standings(samples(table), scores_of(table, info))
+
+
+def shootout(table: DataFrame) -> DataFrame:
+    """The mean ranks; the winners on each graph and the default's own figures go beside them."""
+    found, page = ranked(table), ROOT / "docs" / "findings.md"
+    found.to_csv(ROOT / "results" / "shootout-means.csv", index=False, float_format="%.4g")
+    ranks = found.groupby(["graph", "metric", "method"], sort=False)["rank"].mean()
+    best = ranks.groupby(["graph", "metric"], sort=False).idxmin().map(lambda key: key[2])
+    winners = (
+        best.str.replace("networkit-", "")
+        .unstack()
+        .loc[found["graph"].unique(), found["metric"].unique()]
+    )
+    publish(page, "shootout-winners", winners.reset_index().to_dict("records"))
+    one = board(found[(found["graph"] == "facebook") & (found["size"] == "keep=0.15")])
+    publish(page, "shootout-facebook", _starred(one).to_dict("records"))
+    return _starred(board(found))
+
+
+def _starred(view: DataFrame) -> DataFrame:
+    return view.replace(r"^(.*)\*$", r"**\1**", regex=True)
+
+
 def weak_cut(table: DataFrame) -> DataFrame:
     columns = {
         "runs": ("seed", "size"),
         "bridge lost": ("sample_value", lambda value: int((value == 0).sum())),
         "worst cut error found": ("cut_error_found", "mean"),
     }
-    return table.groupby("sampler", sort=False).agg(**columns).reset_index()
+    return table.groupby(["sampler", "estimator"], sort=False).agg(**columns).reset_index()
 
 
 def error_by_rho(table: DataFrame) -> DataFrame:
@@ -91,6 +119,7 @@ def connectivity(table: DataFrame) -> DataFrame:
 
 
 TABLES = {
+    "shootout": shootout,
     "strength-cost": lambda table: by_estimator(table, "m"),
     "weight-range": lambda table: by_estimator(table, "graph_decades"),
     "weak-cut": weak_cut,
@@ -108,11 +137,17 @@ def main() -> None:
             f"There is no experiment {min(unknown)}. Choose from: {', '.join(TABLES)}."
         )
     for name in sys.argv[1:] or TABLES:
-        table = cutlab.run(ROOT / "experiments" / f"{name}.yaml", ROOT / "results" / name, jobs=1)
+        table = cutlab.run(
+            ROOT / "experiments" / f"{name}.yaml",
+            ROOT / "results" / name,
+            jobs=None if name == "shootout" else 1,
+        )
         if (table["status"] != "ok").any():
             raise SystemExit(f"{name}: some trials failed, so its table was left as it was.")
         small = TABLES[name](table)
-        small.to_csv(ROOT / "results" / f"{name}.csv", index=False, float_format="%.4g")
+        small.replace(r"\*", "", regex=True).to_csv(
+            ROOT / "results" / f"{name}.csv", index=False, float_format="%.4g"
+        )
         publish(ROOT / "docs" / "findings.md", name, small.to_dict("records"))
         print(f"{name}\n{small.to_string(index=False)}\n")
 

@@ -1,15 +1,11 @@
-# The paper end to end on one small dense graph: estimate strengths, sample, solve.
+# Twenty label-cleaning cuts on a dense graph of 500,000 edges, each solved whole and on samples.
 name: quickstart
 graphs:
-  - {generator: planted, n: 90, p_in: 0.9, p_out: 0.15}
-estimators: [exact, certificate, partition, window]
+  - {generator: planted, n: 1500, p_in: 0.8, p_out: 0.1, weights: uniform}
+estimators: [window]
 samplers:
-  - {name: compression, keep: [0.25, 0.5]}
-  - {name: smoothing, keep: 0.25}
-  - {name: balanced, keep: [0.25, 0.5]}
+  - {name: balanced, keep: 0.05, estimator: [exact, certificate, partition, window]}
+  - {name: [compression, smoothing], keep: 0.05}
 solvers:
-  - {name: push-relabel, pairs: 3}
-  - {name: augmenting-paths, pairs: 3}
-  - sparsest-cut-lp
+  - {name: auto, queries: {draw: labels, count: 20}}
 metrics: [cut-error]
-seeds: 2

@@ -1,9 +1,9 @@
-# Two cliques and one bridge: uniform sampling loses the cut that compression keeps.
+# Two cliques and one bridge: uniform sampling and sampling by degree lose the cut.
 graphs:
   - {generator: clique-chain, cliques: 2, size: 200}
-estimators: [exact]
 samplers:
-  - {name: [uniform, compression], keep: 0.2}
+  - {name: uniform, keep: 0.2, estimator: none}
+  - {name: compression, keep: 0.2, estimator: [degree, exact]}
 solvers: [global-min-cut]
 metrics: [cut-error]
 seeds: 20

@@ -24,6 +24,12 @@ PARAMS = {
     "smoothing": [{"keep": 0.4}, {"groups": 3}, {"rho": 2, "divide": True}],
     "balanced": [{"keep": 0.4}, {"keep": 0.1}, {"rho": 2, "connect": False}],
     "uniform": [{"keep": 0.4}, {"rho": 2}],
+    **{
+        plugin.name: [{"keep": 0.4}, {"edges": 3, "rescale": True}]
+        for plugin, _ in installed().offers("sampler")
+        if not plugin.uses_strengths
+    },
+    "similarity": [{"neighbours": 3}],
     "gnp": [{"n": 30, "p": 0.2, "weights": "exponential"}],
     "grid": [{"side": 3}],
     "clique-chain": [{"cliques": 3, "size": 4}],
@@ -43,7 +49,7 @@ for _kind in SUITES:
         for _i, _params in enumerate(
             PARAMS.get(_plugin.name, [{}]) * (_source == "cutlab_plugins")
         ):
-            globals()[f"Test_{_plugin.name}_{_i}"] = suite(_kind, _plugin, _params)
+            globals()[f"Test_{_kind}_{_plugin.name}_{_i}"] = suite(_kind, _plugin, _params)
 
 
 class TestAFormatPlugin(testing.FormatSuite):

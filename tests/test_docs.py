@@ -9,7 +9,7 @@ import pytest
 
 import cutlab
 from cutlab._results.table import COLUMNS
-from support import ROOT, cli
+from support import ROOT, SHARED, cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -71,7 +71,8 @@ def test_every_column_is_defined():
 def test_the_quickstart_runs_and_every_experiment_is_valid(tmp_path):
     table = cutlab.run(ROOT / "experiments" / "quickstart.yaml", tmp_path)
     assert set(table.status) == {"ok"}
-    assert (table.estimator.nunique(), table.solver.nunique()) == (4, 3)
+    assert (table.smaller_side > 0.05).all()
     for spec in (ROOT / "experiments").glob("*.yaml"):
-        assert cli("check", spec, "--out", tmp_path).returncode == 0
+        if SHARED.is_dir() or "shared/graphs" not in spec.read_text():
+            assert cli("check", spec, "--out", tmp_path).returncode == 0
         assert spec.stem == "quickstart" or (ROOT / "results" / f"{spec.stem}.csv").exists()

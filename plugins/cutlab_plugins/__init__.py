@@ -1,14 +1,43 @@
 """The built-in plugins. They load through the ``cutlab`` entry point like any others."""
 
+from functools import partial
 from typing import Final
 
 from cutlab import Estimator, Generator, Metric, Sampler, Solver, hookimpl
 
-from .estimators import certificate, connectivity, exact, ni_index, partition, resistance, window
-from .generators import clique_chain, geometric, grid, planted, preferential_attachment
-from .metrics import cut_error
+from .estimators import (
+    certificate,
+    connectivity,
+    degree,
+    exact,
+    ni_index,
+    partition,
+    resistance,
+    window,
+)
+from .generators import clique_chain, geometric, grid, planted, preferential_attachment, similarity
+from .metrics import (
+    clustering,
+    components,
+    cut_error,
+    degree_error,
+    distance,
+    epidemic,
+    pagerank,
+    resistance_error,
+)
 from .peers import cuts, flows
-from .samplers import balanced, compression, smoothing, uniform
+from .peers.samplers import FILTERS
+from .samplers import (
+    balanced,
+    compression,
+    disparity,
+    nearest,
+    smoothing,
+    spanner,
+    threshold,
+    uniform,
+)
 from .solvers.cuts import (
     bisection,
     concurrent_flow,
@@ -45,11 +74,14 @@ def cutlab_estimators() -> list[Estimator]:
         Estimator("ni-index", ni_index.ni_index),
         Estimator("resistance", resistance.resistance, requires=_LINEAR),
         Estimator("connectivity", connectivity.connectivity, max_cost=1),
+        Estimator("degree", degree.degree),
+        Estimator("none", degree.none, lower_bound=True),
     ]
 
 
 @hookimpl
 def cutlab_samplers() -> list[Sampler]:
+    blind = partial(Sampler, exact_size=True, uses_strengths=False)
     return [
         Sampler(
             "compression", compression.compression, unbiased=True, theorem=True, exact_size=True
@@ -58,6 +90,11 @@ def cutlab_samplers() -> list[Sampler]:
         Sampler("balanced", balanced.balanced, unbiased=True, exact_size=True),
         Sampler("uniform", uniform.uniform, unbiased=True, exact_size=True),
         Sampler("none", uniform.none, unbiased=True),
+        blind("threshold", threshold.threshold),
+        blind("nearest", nearest.nearest),
+        blind("disparity", disparity.disparity),
+        blind("spanner", spanner.spanner),
+        *(blind(f"networkit-{name}", f, requires=["networkit"]) for name, f in FILTERS.items()),
     ]
 
 
@@ -107,9 +144,27 @@ def cutlab_generators() -> list[Generator]:
         Generator("grid", grid.grid),
         Generator("preferential-attachment", preferential_attachment.preferential_attachment),
         Generator("clique-chain", clique_chain.clique_chain),
+        Generator("similarity", similarity.similarity, requires=["scipy.spatial"], file="points"),
     ]
 
 
 @hookimpl
 def cutlab_metrics() -> list[Metric]:
-    return [Metric("cut-error", cut_error.cut_error, requires=_LINEAR)]
+    error, agreement = (
+        partial(Metric, better="lower"),
+        partial(Metric, better="higher", score="agreement"),
+    )
+    return [
+        error("cut-error", cut_error.cut_error, score="found", requires=_LINEAR),
+        error("degree-error", degree_error.degree_error, score="mean"),
+        error("components", components.components, score="extra"),
+        agreement(
+            "clustering", clustering.clustering, requires=["scipy.cluster", "scipy.sparse.linalg"]
+        ),
+        agreement("pagerank", pagerank.pagerank, requires=["scipy.stats"]),
+        error("distance", distance.distance, score="stretch", requires=_CSGRAPH),
+        error(
+            "resistance-error", resistance_error.resistance_error, score="mean", requires=_LINEAR
+        ),
+        error("epidemic", epidemic.epidemic, score="error"),
+    ]

@@ -1,18 +1,21 @@
-"""The decorator for compiled loops."""
+"""The decorator for compiled loops.
+
+It leans on parts of numba that are not official: two options, three methods of a dispatcher, and
+its cache's protocol. Each is looked for first, and without it a kernel is slower to compile or to
+call, but the same.
+"""
 
 import functools
-import hashlib
-import os
-import stat
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, overload
 
 import numba
-from numba.extending import is_jitted
+
+from .kernel_cache import KernelCache, can_cache
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+KERNELS: dict[str, Any] = {}  # by module and name
 
 
 @overload
@@ -49,55 +52,40 @@ def kernel(function: Any = None, *, allocates: bool = True) -> Any:
     """
     if function is None:
         return functools.partial(kernel, allocates=allocates)
-    function.__qualname__ += _imported_digest(function)
-    return _one_version_for_constants(_cached(function, allocates))
-
-
-def _cached(function: Callable[..., Any], allocates: bool) -> Any:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    options["_nrt"] = allocates
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        config: Any = numba.config
-        before, config.CACHE_DIR = config.CACHE_DIR, _private_folder()
-        try:
-            return numba.njit(cache=bool(config.CACHE_DIR), **options)(function)
-        except RuntimeError:  # it has no file, as at a prompt
-            return numba.njit(**options)(function)
-        finally:
-            config.CACHE_DIR = before
-
-
-def _one_version_for_constants(compiled: Any) -> Any:
-    """numba compiles a callee again for each constant that a kernel passes; this stops it."""
-    if template := getattr(compiled, "get_call_template", None):
-        plain = numba.types.unliteral
-        compiled.get_call_template = lambda args, kws: template(tuple(map(plain, args)), kws)
+    options = {"nogil": True, "error_model": "numpy"}
+    options |= _known(no_cfunc_wrapper=True, _nrt=allocates)
+    compiled = KERNELS[f"{function.__module__}:{function.__qualname__}"] = _jit(function, options)
+    if all(hasattr(compiled, name) for name in ("get_call_template", "get_overload")):
+        _call_through(compiled, lambda: _jit(function, options | _known(no_cpython_wrapper=True)))
     return compiled
 
 
-def _imported_digest(function: Callable[..., Any]) -> str:
-    imported = sorted(
-        f"{value.py_func.__qualname__}:{_file_digest(value.py_func.__code__.co_filename)}"
-        for value in function.__globals__.values()
-        if is_jitted(value) and value.py_func.__module__ != function.__module__
-    )
-    return "_" + hashlib.sha256("".join(imported).encode()).hexdigest()[:8] if imported else ""
-
-
-@functools.cache
-def _file_digest(path: str) -> str:
-    return hashlib.sha256(Path(path).read_bytes()).hexdigest() if os.path.isfile(path) else ""
-
-
-def _private_folder() -> str:
-    """A temporary folder that only this user can write to, since a cache holds code; or ""."""
+def _known(**options: Any) -> dict[str, Any]:
     try:
-        folder = Path(tempfile.gettempdir(), f"cutlab-kernels-{os.getuid()}")
-        folder.mkdir(mode=0o700, exist_ok=True)
-        found = folder.lstat()
-    except (OSError, AttributeError):
-        return ""
-    mine = stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid()
-    return str(folder) if mine and not found.st_mode & 0o022 else ""
+        declared = numba.core.registry.cpu_target.options
+    except AttributeError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(declared, name)}
+
+
+def _jit(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    compiled = numba.njit(**options)(function)
+    if hasattr(compiled, "_cache") and can_cache():
+        compiled._cache = KernelCache(function, options)
+        return compiled
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # it has no file, or no folder can be written
+        return compiled
+
+
+def _call_through(compiled: Any, make: Callable[[], Any]) -> None:
+    """Let other kernels call a twin that has no wrapper for Python, which takes long to compile.
+
+    numba would also compile it again for each constant that they pass.
+    """
+    twin, plain = functools.cache(make), numba.types.unliteral
+    compiled.get_call_template = lambda args, kws: twin().get_call_template(
+        tuple(map(plain, args)), kws
+    )
+    compiled.get_overload = lambda signature: twin().get_overload(signature)

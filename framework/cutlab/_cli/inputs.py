@@ -60,6 +60,7 @@ class Input:
 
     file: Path
     options: dict[str, Any]
+    as_json: bool
 
     def read(self) -> tuple[Any, Any]:
         """The graph, and the source, which knows how it was read."""
@@ -73,7 +74,7 @@ class Input:
         return read(source, get("format"), repeats, get("symmetrize"), installed()), source
 
 
-def on_a_file(app: typer.Typer, command: Callable[..., Result], labels: bool = False) -> None:
+def on_a_file(app: typer.Typer, command: Callable[..., Any], labels: bool = False) -> None:
     """Make a command of ``f(graph, ...) -> result``; or of ``f(given, ...)``, to read it itself.
 
     With `labels`, an argument such as -1 is a vertex and not an option.
@@ -83,7 +84,9 @@ def on_a_file(app: typer.Typer, command: Callable[..., Result], labels: bool = F
 
     @functools.wraps(command)
     def wrapped(file: Path, as_json: bool, **rest: Any) -> None:
-        given = Input(file, {option.name: rest.pop(option.name) for option in options[:-1]})
+        given = Input(
+            file, {option.name: rest.pop(option.name) for option in options[:-1]}, as_json
+        )
         if first.annotation is Input:
             return show(command(given, **rest), as_json)
         with busy(command, given):

@@ -43,12 +43,11 @@ def text(value: Any) -> str:
 
 
 def show_table(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
-    from rich import box
     from rich.console import Console
     from rich.table import Column, Table
 
     columns = (Column(name, overflow="fold") for name in header)
-    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table = Table(*columns, box=None, pad_edge=False, header_style="underline")
     for row in rows:
         table.add_row(*(printable(str(cell)) for cell in row))
     width = None if sys.stdout.isatty() else 200

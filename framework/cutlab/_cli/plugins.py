@@ -1,4 +1,4 @@
-"""Commands for plugin authors."""
+"""Commands on the installation and its plugins."""
 
 import json
 import keyword
@@ -12,9 +12,9 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from .._base.errors import CutlabError
+from .._base.errors import PACKAGE, CutlabError
 from .._base.text import printable
-from .output import Json, show_json
+from .output import Json, show, show_json
 
 Files = Annotated[list[Path] | None, Option("--file", help="Also load this single-file plugin.")]
 _TEMPLATES = {
@@ -27,7 +27,7 @@ _TEMPLATES = {
 
 
 def register(app: typer.Typer) -> None:
-    for command in (plugins, new_plugin, schema):
+    for command in (plugins, new_plugin, schema, warm_up):
         app.command()(command)
 
 
@@ -47,6 +47,7 @@ def plugins(files: Files = None, as_json: Json = False) -> None:
     listing["formats"][:0] = [
         {"name": name, "summary": extensions, "parameters": [], "source": "cutlab", "missing": []}
         for name, (_, extensions) in BUILT_IN.items()
+        if name not in registry.names("format")
     ]
     if as_json:
         return show_json({**listing, "broken": registry.broken, "clashes": registry.clashes()})
@@ -85,6 +86,28 @@ def schema(files: Files = None, as_json: Json = True) -> None:
     from .._spec.schema import spec_schema
 
     print(json.dumps(spec_schema(_registry(files)), indent=2))
+
+
+def warm_up(
+    jobs: Annotated[int | None, Option(min=1, help="Compilers at a time [one a core].")] = None,
+    as_json: Json = False,
+) -> None:
+    """Compile everything now, so that no later call waits; for building an image."""
+    from importlib.metadata import entry_points
+
+    from .._base import warm_up as ahead
+    from .._base.terminal import progress_bar, say
+
+    files = (
+        getattr(point.load(), "__file__", "")
+        for point in entry_points(group="cutlab")
+        if point.dist and point.dist.name == "cutlab"
+    )
+    entries = ahead.listed([PACKAGE, *(Path(file).parent for file in files)])
+    say(f"Compiling what is missing of {len(entries)} kernels. That happens once.")
+    with progress_bar("Compiling", len(entries)) as advance:
+        done = ahead.warm_up(entries, jobs, step=advance)
+    show({"kernels": len(done), "compiled": sum(new for new, _ in done)}, as_json)
 
 
 def new_plugin(name: Annotated[str, Argument(help="The package's name and its folder.")]) -> None:

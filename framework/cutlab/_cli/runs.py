@@ -35,6 +35,7 @@ def run(
     """Run what is not yet done of a spec."""
     from .._base.terminal import say
     from .._results.page import write_report
+    from .._results.scoreboard import board, samples, scores_of, standings
     from .._results.summary import headline, overview, summarize, tally
     from .._run.runner import run_spec
 
@@ -51,7 +52,11 @@ def run(
             "summary": json.loads(summarize(table).to_json(orient="records", double_precision=15)),
         })  # fmt: skip
     else:
-        for title, note, view in overview(table):
+        views, scores = overview(table), scores_of(table, results.info)
+        if len(scores) > 1 and len(ranked := standings(samples(table), scores)):
+            note = "Means, or mean ranks over several graphs or sizes; * is best, ties included."
+            views = [("Scoreboard", note, board(ranked)), *(x for x in views if x[0] == "Solvers")]
+        for title, note, view in views:
             print(f"{title}. {note}")
             show_table(view.columns, view.head(_MOST_ROWS).itertuples(index=False))
             print(f"... and {len(view) - _MOST_ROWS:,} more\n" * (len(view) > _MOST_ROWS))

@@ -59,7 +59,7 @@ def _array_format(array: Array, source: str) -> str:
         if columns > 3:
             raise CutlabError(f"{source} holds {array.dtype}. A matrix must hold real numbers.")
         return "edgelist"
-    if rows == columns == 2 and integers and array.diagonal().any():
+    if rows == columns == 2 and integers and array.tolist() != [[0, 1], [1, 0]] and array.any():
         raise CutlabError(
             f"{source}: 2 × 2 integers could be a matrix, an edge-index or an "
             "edgelist. Set format to one of these."

@@ -102,7 +102,9 @@ def sparsify(
     bind(plugin, given | params, seed)  # bad parameters are refused before any work is done
     with pointing_to_streams():
         graph = as_graph(g)
-        estimates = strengths(graph, estimator := estimator or default_estimator(graph))
+        estimates = strengths(
+            graph, estimator := estimator or default_estimator(graph, plugin.uses_strengths)
+        )
     estimates.flags.writeable = False
 
     def draw(size: dict[str, Any], seed: Any) -> Graph:
@@ -127,7 +129,9 @@ def default_sampler(epsilon: float | None, rho: float | None) -> str:
     return "balanced" if epsilon is None and rho is None else "compression"
 
 
-def default_estimator(graph: Graph) -> str:
+def default_estimator(graph: Graph, needed: bool = True) -> str:
+    if not needed:
+        return "none"
     return "exact" if 4 * graph.n <= graph.m <= _EXACT_UP_TO else "window"
 
 

@@ -4,6 +4,7 @@ A plugin is a typed function whose keyword-only arguments are its parameters. On
 argument named ``rng`` is given a seeded `numpy.random.Generator` there.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, Literal
@@ -79,6 +80,8 @@ class Sampler(Plugin):
         probability.
     exact_size : bool
         Its parameter `edges` is a size: it keeps exactly that many, or all if there are no more.
+    uses_strengths : bool
+        If false, no estimator is run for it unless one is named for it.
 
     Examples
     --------
@@ -93,6 +96,7 @@ class Sampler(Plugin):
     unbiased: bool = False
     theorem: bool = False
     exact_size: bool = False
+    uses_strengths: bool = True
 
 
 @dataclass(frozen=True)
@@ -148,6 +152,9 @@ class Generator(Plugin):
         parameters.
     requires : sequence of str
         Modules to import before timing starts. Without one, the plugin is skipped.
+    file : str, optional
+        The parameter that may name a file. In a spec its path is then relative to the spec, its
+        content counts towards resuming, and it travels to a cluster.
 
     Examples
     --------
@@ -158,6 +165,8 @@ class Generator(Plugin):
 
     kind = "generator"
     inputs = 0
+    _: KW_ONLY
+    file: str | None = None
 
 
 @dataclass(frozen=True)
@@ -173,6 +182,10 @@ class Metric(Plugin):
         keyword-only arguments are its parameters.
     requires : sequence of str
         Modules to import before timing starts. Without one, the plugin is skipped.
+    better : {"lower", "higher"}, optional
+        Which way is good. With it, the metric joins the scoreboard.
+    score : str
+        The key of the dict that is ranked there.
 
     Examples
     --------
@@ -181,6 +194,9 @@ class Metric(Plugin):
 
     kind = "metric"
     inputs = 2
+    _: KW_ONLY
+    better: Literal["lower", "higher"] | None = None
+    score: str = ""
 
 
 @dataclass(frozen=True)
@@ -243,3 +259,8 @@ class Hooks:
     @hookspec
     def cutlab_formats(self) -> Sequence[Format] | None:
         """Graph file formats."""
+
+
+def column_of(metric: Metric, key: str) -> str:
+    """The column of the results that holds one of a metric's numbers."""
+    return re.sub(r"\W", "_", f"{metric.name} {key}".strip())

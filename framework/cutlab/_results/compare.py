@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas
 from pandas import DataFrame
-from scipy import stats
 
 from .._base.task import OK
+from .scoreboard import chance_of_noise
 from .summary import PARTS, labelled, settings
 from .table import COLUMNS
 
@@ -60,10 +60,6 @@ def _evidence(a: np.ndarray, b: np.ndarray, measure: str) -> str:
     if min(len(a), len(b)) < 2:
         many, one = (a, b[0]) if len(a) > len(b) else (b, a[0])
         return "" if many.min() <= one <= many.max() else "one seed, so it may be noise"
-    spread = a.var(ddof=1) + b.var(ddof=1)
-    if spread <= (1e-12 * high) ** 2:
+    if (p := chance_of_noise(a, b)) == 0:
         return "the same on every seed"
-    p = stats.ttest_ind_from_stats(
-        a.mean(), a.std(ddof=1), len(a), b.mean(), b.std(ddof=1), len(b), equal_var=False
-    ).pvalue
     return f"p = {p:.1g}" if p < _SIGNIFICANCE else ""

@@ -11,13 +11,18 @@ from pandas import DataFrame
 from plotly.subplots import make_subplots
 
 from .._base.errors import CutlabError
+from .._base.task import OK
+from .scoreboard import Score, samples
 from .store import open_results
-from .summary import PARTS, aggregate, as_table, describe, labelled
+from .summary import against_the_fastest, aggregate, as_table, describe, labelled
 
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
+_COLOURS = (
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#999933",
+    "#882255", "#000000", "#44aa99", "#aa4499", "#8c564b", "#ee3377", "#117733", "#6699cc",
+)  # fmt: skip
+_GREY = "#c8c8c8"
 _MARKS = ("circle", "square", "diamond", "triangle-up", "x")
-_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
-_MOST_PANELS, _MOST_ROWS = 8, 20
+_MOST_PANELS, _MOST_ROWS, _MOST_NAMED = 8, 30, 4
 
 
 def error_figure(results: Any) -> go.Figure:
@@ -38,26 +43,60 @@ def error_figure(results: Any) -> go.Figure:
     >>> table = cutlab.run("spec.yaml", "out")
     >>> cutlab.error_figure(table).write_html("figure.html")
     """
-    table = labelled(as_table(results))
-    summary = aggregate(table, ["graph", "method", "estimator", "sampler"])
-    summary = summary.dropna(subset="cut_error_found")
-    panels = _Panels(summary["graph"], "share of edges kept", "worst cut error found")
-    several = summary["estimator"].nunique() > 1
-    for (graph, method, estimator), rows in summary.groupby(
-        ["graph", "method", "estimator"], sort=False
+    score, rows = (
+        Score("cut_error_found", "worst cut error found", False),
+        samples(as_table(results)),
+    )
+    return metric_figure(rows, score, palette(rows["method"])).update_yaxes(
+        tickformat=".0%", rangemode="tozero"
+    )
+
+
+def metric_figure(
+    rows: DataFrame, score: Score, colours: dict[str, str], titled: bool = True
+) -> go.Figure:
+    """A metric against the share of edges kept. The best methods are named; the rest are grey."""
+    rows = rows.dropna(subset=score.column)
+    rows = rows[np.isfinite(rows[score.column])]
+    points = rows.groupby(["graph", "method", "size"], sort=False).agg(
+        kept=("kept", "mean"), mean=(score.column, "mean"),
+        low=(score.column, "min"), high=(score.column, "max"),
+    ).reset_index()  # fmt: skip
+    panels = _Panels(points["graph"], "share of edges kept", score.name, titled)
+    for graph, own in points.groupby("graph", sort=False):
+        merit = (
+            own.groupby("size")["mean"]
+            .rank(ascending=not score.higher)
+            .groupby(own["method"])
+            .mean()
+        )
+        named = [*merit.nsmallest(_MOST_NAMED).index]
+        named += [x for x in colours if x in merit and x not in named][:1]  # and the spec's first
+        for method, line in own.groupby("method", sort=False):
+            line = line.sort_values("kept")
+            spread = {
+                "array": line["high"] - line["mean"],
+                "arrayminus": line["mean"] - line["low"],
+            }
+            panels.add(
+                graph, method, colours[method] if method in named else None,
+                x=line["kept"], y=line["mean"], mode="lines+markers",
+                error_y={**spread, "thickness": 1, "width": 2, "visible": method in named},
+            )  # fmt: skip
+    values = points["mean"]
+    if (
+        not titled
+        and len(values)
+        and values.min() > 0
+        and values.max() > 8 * values.min()
+        and not score.higher
     ):
-        rows = rows.sort_values("kept")
-        mean = rows["cut_error_found"]
-        spread = {
-            "array": rows["cut_error_found_max"] - mean,
-            "arrayminus": mean - rows["cut_error_found_min"],
-        }
-        panels.add(
-            graph, method, estimator if several else "", x=rows["kept"], y=mean,
-            mode="lines+markers", error_y={**spread, "thickness": 1},
-        )  # fmt: skip
-    panels.finish("lines+markers").update_xaxes(tickformat=".0%", rangemode="tozero")
-    return panels.figure.update_yaxes(tickformat=".0%", rangemode="tozero")
+        panels.figure.update_yaxes(type="log", tickformat="~g", nticks=6)
+    return panels.figure.update_xaxes(tickformat=".0%")
+
+
+def palette(names: Iterable[str]) -> dict[str, str]:
+    return {name: _COLOURS[i % len(_COLOURS)] for i, name in enumerate(dict.fromkeys(names))}
 
 
 def estimate_figure(folder: Any) -> go.Figure:
@@ -85,23 +124,26 @@ def estimate_figure(folder: Any) -> go.Figure:
 
 def probe_figure(probes: list[dict[str, Any]]) -> go.Figure:
     truth = {probe["on"]: probe["values"] for probe in probes if probe["estimator"] == "exact"}
-    others = [p for p in probes if truth.get(p["on"]) and p["estimator"] != "exact"]
+    others = [p for p in probes if truth.get(p["on"]) and p["estimator"] not in ("exact", "none")]
     table = DataFrame(others or {"graph": [], "estimator": []})
     graphs, names = describe(table, "graph"), describe(table, "estimator")
     panels = _Panels(graphs, "true strength", "estimate")
+    colours = palette(names)
     for probe, graph, name in zip(others, graphs, names, strict=True):
         true = truth[probe["on"]]
-        panels.add(graph, name, name, x=true, y=probe["values"], mode="markers", opacity=0.6)
+        panels.add(
+            graph, name, colours[name], x=true, y=probe["values"], mode="markers", opacity=0.6
+        )
     for on, graph in dict(zip((p["on"] for p in others), graphs, strict=True)).items():
         ends = [min(truth[on]) / 1.5, max(truth[on]) * 1.5]
-        panels.add(graph, "estimate = strength", "", x=ends, y=ends, mode="lines",
+        panels.add(graph, "estimate = strength", "#999", x=ends, y=ends, mode="lines",
                    line={"color": "#999", "dash": "dot", "width": 1})  # fmt: skip
     axis = {"type": "log", "tickformat": "~g", "nticks": 6}
     return panels.figure.update_xaxes(**axis).update_yaxes(**axis)
 
 
 def time_figure(results: Any) -> go.Figure:
-    """Draw the median seconds in each stage for one query, beside the time without sampling.
+    """Draw the median seconds of each estimator, sampler and solver, with and without sampling.
 
     Parameters
     ----------
@@ -119,33 +161,45 @@ def time_figure(results: Any) -> go.Figure:
     >>> cutlab.time_figure(table).write_html("figure.html")
     """
     table = labelled(as_table(results))
-    for keys in (PARTS, ["graph", "solver", "sampler"], ["graph", "solver"]):
-        summary = aggregate(table, keys).dropna(subset="estimate_seconds")
-        if len(summary) <= _MOST_ROWS or not table["solver"].any():
-            break
-    hidden = len(summary) - _MOST_ROWS
-    summary = summary.sort_values(["graph", "solver"], kind="stable").head(_MOST_ROWS)
-    figure = _styled(go.Figure(), 140 + 40 * len(summary), hidden, "settings")
-    stages = {"estimate": "estimate", "sample": "sample", "solve": "solve", "exact": "no sampling"}
-    for (stage, name), colour, mark in zip(stages.items(), _COLOURS, _MARKS, strict=False):
-        if (seconds := summary[f"{stage}_seconds"]).notna().any():
+    table = table[table["status"] == OK]
+    stages = [
+        ("estimate", "estimator", "estimate_seconds"),
+        ("sample", "method", "sample_seconds"),
+        ("solve", "solver", "solve_seconds"),
+        ("no sampling", "solver", "exact_seconds"),
+    ]
+    several, rows, traces = table["graph"].nunique() > 1, dict[tuple[str, ...], int](), []
+    for (name, part, column), colour, mark in zip(stages, _COLOURS, _MARKS, strict=False):
+        seconds = (
+            table[table[part] != "none"]
+            .groupby(["graph", part], sort=False)[column]
+            .median()
+            .dropna()
+        )
+        at = [rows.setdefault((graph * several, part, x), len(rows)) for graph, x in seconds.index]
+        if at:
             marker = {"color": colour, "symbol": mark, "size": 10}
-            figure.add_scatter(
-                x=seconds, name=name, mode="markers", marker=marker, hoverinfo="x+name"
+            traces.append(
+                go.Scatter(
+                    x=seconds.to_numpy(),
+                    y=at,
+                    name=name,
+                    mode="markers",
+                    marker=marker,
+                    hoverinfo="x+name",
+                )
             )
-    varying = [key for key in keys if summary[key].nunique() > 1] or keys[:1]
-    for i, parts in enumerate(summary[varying].itertuples(index=False)):
-        figure.add_annotation(  # above its row and not beside it, which leaves room on a phone
-            text=_joined(*parts), x=0, xref="paper", y=i, yshift=15, xanchor="left",
-            showarrow=False, font_size=11,
-        )  # fmt: skip
+    shown = list(rows)[:_MOST_ROWS]
+    figure = _styled(go.Figure(traces), 130 + 24 * len(shown), len(rows) - len(shown), "rows")
     figure.update_xaxes(title="seconds", type="log", dtick=1, tickformat="~g")
-    rows = {"range": [len(summary) - 0.5, -0.8], "dtick": 1, "zeroline": False}
-    return figure.update_yaxes(showticklabels=False, **rows)
+    return figure.update_yaxes(
+        range=[len(shown) - 0.5, -0.5], tickvals=list(range(len(shown))), zeroline=False,
+        ticktext=[_joined(graph, name) for graph, _, name in shown],
+    )  # fmt: skip
 
 
 def speedup_figure(results: Any) -> go.Figure:
-    """Draw the end-to-end speed-up against the number of queries. It breaks even at 1.
+    """Draw the end-to-end speed-up against the number of queries. A dot marks the run's own.
 
     Parameters
     ----------
@@ -162,23 +216,27 @@ def speedup_figure(results: Any) -> go.Figure:
     >>> table = cutlab.run("spec.yaml", "out")
     >>> cutlab.speedup_figure(table).write_html("figure.html")
     """
-    summary = aggregate(labelled(as_table(results)), ["graph", "solver", "sampler"])
-    summary = summary.dropna(subset="speedup")
+    table = labelled(against_the_fastest(as_table(results)))
+    summary = aggregate(table, ["graph", "solver", "sampler"]).dropna(subset="speedup")
     panels = _Panels(summary["graph"], "queries on one sample", "end-to-end speed-up")
     finite = summary["break_even_queries"].replace(math.inf, 1)
-    queries = np.unique(np.geomspace(1, max([1000, *(10 * finite)]), 40).round())
-    for row in summary.itertuples():
-        spent = row.estimate_seconds + row.sample_seconds + queries * row.solve_seconds
-        panels.add(
-            row.graph,
-            row.solver,
-            row.sampler,
-            x=queries,
-            y=queries * row.exact_seconds / spent,
-            mode="lines",
+    queries = np.geomspace(1, max([1000, *(10 * finite)]), 40).round()
+    named = summary["speedup"].groupby(summary["graph"]).rank(method="first", ascending=False)
+    names = summary["solver"] + " on " + summary["sampler"]
+    colours = palette(names[named <= _MOST_NAMED])
+    for row, name in zip(summary.itertuples(), names, strict=True):
+        x = np.union1d(queries, [row.queries])
+        spent = row.estimate_seconds + row.sample_seconds + x * row.solve_seconds
+        y, dot = (
+            x * row.exact_seconds / spent,
+            {"color": colours.get(name, _GREY), "size": 9 * (x == row.queries)},
         )
-    panels.finish("lines").add_hline(1, line={"color": "#222", "width": 1})
-    return panels.figure.update_xaxes(type="log", dtick=1).update_yaxes(type="log", dtick=1)
+        panels.add(row.graph, name, colours.get(name), x=x, y=y, mode="lines+markers", marker=dot)
+    if panels.figure.data:
+        panels.figure.add_hline(1, line={"color": "#222", "width": 1})
+    return panels.figure.update_xaxes(type="log", dtick=1).update_yaxes(
+        type="log", dtick="D2", tickformat="~g"
+    )
 
 
 def _joined(*names: str) -> str:
@@ -198,41 +256,32 @@ def _styled(figure: go.Figure, height: int, hidden: int, what: str) -> go.Figure
 
 
 class _Panels:
-    """A panel for each graph. A series has one colour and one mark in all of them."""
+    """A panel for each graph. A series has one colour in all, and one entry in the legend."""
 
-    def __init__(self, graphs: Iterable[str], x: str, y: str) -> None:
+    def __init__(self, graphs: Iterable[str], x: str, y: str, titled: bool = True) -> None:
         graphs = list(dict.fromkeys(graphs))
         self.rows = {graph: i + 1 for i, graph in enumerate(graphs[:_MOST_PANELS])}
-        rows, titles = max(len(self.rows), 1), [_joined(g) for g in self.rows]
+        rows, titles = max(len(self.rows), 1), [_joined(g) for g in self.rows if titled]
         figure = make_subplots(rows, subplot_titles=titles, vertical_spacing=0.3 / rows)
-        self.figure = _styled(figure, 100 + 330 * rows, len(graphs) - _MOST_PANELS, "graphs")
-        self.figure.update_xaxes(title=x).update_yaxes(title=y).update_annotations(font_size=13)
-        self.colours: list[str] = []
-        self.marks: list[str] = []
+        self.figure = _styled(figure, 100 + 290 * rows, len(graphs) - _MOST_PANELS, "graphs")
+        self.figure.update_xaxes(title=x).update_yaxes(title=_joined(y)).update_annotations(
+            font_size=13
+        )
+        self.listed: set[str] = set()
 
-    def add(self, graph: str, colour_by: str, mark_by: str, **trace: Any) -> None:
+    def add(self, graph: str, name: str, colour: str | None, **trace: Any) -> None:
+        """Without a colour it is one of the grey others, which a pointer can still name."""
         if graph not in self.rows:
             return
-        new_colour = colour_by not in self.colours
-        self.colours += [colour_by] * new_colour
-        self.marks += [mark_by] * (mark_by not in self.marks)
-        colour = _COLOURS[self.colours.index(colour_by) % len(_COLOURS)]
+        entry = _joined(name) if colour else "others"
+        mark = _MARKS[_COLOURS.index(colour) % len(_MARKS)] if colour in _COLOURS else "circle"
+        style = {
+            "line": {"color": colour or _GREY, "width": 2 if colour else 1},
+            "marker": {"color": colour or _GREY, "size": 7 if colour else 4, "symbol": mark},
+        }
         self.figure.add_scatter(
-            row=self.rows[graph], col=1, name=_joined(colour_by), legendgroup=_joined(colour_by),
-            showlegend=new_colour, hovertext=_joined(colour_by, mark_by), hoverinfo="x+y+text",
-            **_style(colour, self.marks.index(mark_by)) | trace,
+            row=self.rows[graph], col=1, name=entry, legendgroup=entry, zorder=int(bool(colour)),
+            showlegend=entry not in self.listed, legendrank=1 if colour else 2,
+            hovertext=_joined(name), hoverinfo="x+y+text", **style | trace,
         )  # fmt: skip
-
-    def finish(self, mode: str) -> go.Figure:
-        """The legend explains colours and marks once each, and not every pair of them."""
-        for variant, name in enumerate(self.marks if len(self.marks) > 1 else ()):
-            key = _style("#777", variant)
-            self.figure.add_scatter(x=[None], y=[None], name=_joined(name), mode=mode, **key)
-        return self.figure
-
-
-def _style(colour: str, variant: int) -> dict[str, Any]:
-    return {
-        "line": {"color": colour, "dash": _DASHES[variant % len(_DASHES)]},
-        "marker": {"color": colour, "size": 8, "symbol": _MARKS[variant % len(_MARKS)]},
-    }
+        self.listed.add(entry)

@@ -14,7 +14,7 @@ from .table import PARAMETER_PREFIXES, break_even
 
 PARTS = ["graph", "estimator", "sampler", "solver"]
 LEAST_SECONDS = 1e-3  # a shorter solve is mostly overhead, and supports no claim of speed
-_SIZES = ("sampler_keep", "sampler_rho", "sampler_epsilon", "sampler_edges")
+SIZES = ("sampler_keep", "sampler_rho", "sampler_epsilon", "sampler_edges")
 
 
 def as_table(results: Any) -> DataFrame:
@@ -32,7 +32,7 @@ def describe(table: DataFrame, part: str, without: tuple[str, ...] = ()) -> "pan
     for name in table:
         if name.startswith(f"{part}_") and name not in without:
             varies = table.groupby(part)[name].transform("nunique", dropna=False).fillna(0) > 1
-            shown = table[name].notna() & (varies | (name in (*_SIZES, "sampler_groups")))
+            shown = table[name].notna() & (varies | (name in (*SIZES, "sampler_groups")))
             key = name.removeprefix(f"{part}_")
             texts = (
                 table[name]
@@ -47,7 +47,7 @@ def labelled(table: DataFrame) -> DataFrame:
     """The table with each part's name spelt out, and the share of edges kept."""
     kept = table["edges_kept"].astype(float) / table["m"].astype(float)
     names = {part: describe(table, part) for part in PARTS}
-    return table.assign(**names, kept=kept, method=describe(table, "sampler", _SIZES))
+    return table.assign(**names, kept=kept, method=describe(table, "sampler", SIZES))
 
 
 def summarize(results: Any) -> DataFrame:
@@ -201,7 +201,8 @@ def overview(table: DataFrame) -> list[tuple[str, str, DataFrame]]:
         summary.loc[summary["exact_seconds"] < LEAST_SECONDS, ["speedup", "break_even_queries"]] = (
             math.nan
         )
-        view = summary[["graph", *keys]].copy()
+        summary = summary[summary["estimator"] != "none"] if keys == ["estimator"] else summary
+        view = summary[["graph", *keys] if table["graph"].nunique() > 1 else keys].copy()
         for column in columns:
             if summary[column].notna().any():
                 view[_FORMATS[column][0]] = [_cell(column, x) for x in summary[column]]

@@ -17,6 +17,7 @@ from .._base.task import (
     Task,
 )
 from .._base.terminal import progress_bar, say
+from .._io.download import download
 from .._results.store import Results, Store
 from .._results.table import finish_row
 from .._spec.plan import Plan, make_plan
@@ -85,6 +86,7 @@ def run_spec(
             tell = _Teller(store)
             # Bad input is found first, while the folder's last results are still untouched.
             inputs = outstanding(plan, outcomes, store, (task.key for task in _inputs(plan)))
+            _fetch(outstanding(plan, outcomes, store))
             with progress_bar("Reading the inputs", len(inputs)) as tell.advance:
                 schedule.run(inputs, tell)
             store.begin(provenance(spec), plan)
@@ -112,13 +114,22 @@ def check_spec(path: PathLike, out: PathLike | None) -> dict[str, Any]:
     outcomes = _final(store.outcomes())
     inputs = [task for task in _inputs(plan) if task.key not in outcomes]
     for key in dict.fromkeys(task.needs.get("graph", task.key) for task in inputs):
-        if file := plan.tasks[key].details.get("file"):
-            graph = read_input(plan.tasks[key], file, spec.registry)
+        details = plan.tasks[key].details
+        if "options" in details and os.path.exists(details["file"]):  # it downloads nothing
+            graph = read_input(plan.tasks[key], details["file"], spec.registry)
             for task in inputs:
                 if task.needs.get("graph") == key:
                     named_terminals(task, graph)
     done = _count_done(plan, outcomes)
     return {"name": spec.name, "trials": len(plan.rows), "done": done, "out": str(store.folder)}
+
+
+def _fetch(tasks: list[Task]) -> None:
+    for details in (task.details for task in tasks if "address" in task.details):
+        try:
+            download(*details["address"])
+        except CutlabError as error:
+            raise CutlabError(f"{details['place']}{error}") from None
 
 
 def _store(spec: Spec, out: PathLike | None) -> Store:

@@ -13,7 +13,7 @@ from .._io.catalogue import choose_format, is_built_in
 from .._plugins.fingerprint import Fingerprints, digest, file_digest
 from .._plugins.params import parameters
 from .queries import TerminalQuery
-from .spec import Choice, GraphChoice, SolverChoice, Spec
+from .spec import FILE, Choice, GraphChoice, SolverChoice, Spec
 
 Row = dict[str, Any]  # "columns": what ran; "tasks": role to key
 
@@ -33,10 +33,14 @@ class _Step(NamedTuple):
 def make_plan(spec: Spec) -> Plan:
     planner, seen = _Planner(spec), set()
     queries = [(solver, query) for solver in spec.solvers for query in solver.queries]
-    for source, estimator in itertools.product(spec.graphs, spec.estimators):
+    pairings = [(e, [s for s in spec.samplers if not s.estimators]) for e in spec.estimators]
+    pairings += [(e, [sampler]) for sampler in spec.samplers for e in sampler.estimators or ()]
+    for source, (estimator, samplers) in itertools.product(spec.graphs, pairings):
+        if not samplers:
+            continue
         graph = planner.graph(source)
         estimate = planner.step("estimate", estimator, graph=graph)
-        for sampler, seed in itertools.product(spec.samplers, spec.seeds):
+        for sampler, seed in itertools.product(samplers, spec.seeds):
             sample = planner.step("sample", sampler, seed, graph=graph, estimate=estimate)
             steps = {"graph": graph, "estimate": estimate, "sample": sample}
             for metric in spec.metrics:
@@ -91,21 +95,32 @@ class _Planner:
 
     def graph(self, source: GraphChoice) -> _Step:
         if id(source) not in self.steps:
-            if source.file is None:
-                step = self.step("graph", source, source.seed or None)
+            if source.plugin is not FILE:
+                step = self.generated(source)
                 extra: dict[str, Any] = {} if source.seed is None else {"graph_seed": source.seed}
             else:
-                step, extra = self.file(source), {"graph_file": source.node.text}
+                step, extra = (
+                    self.file(source),
+                    {"graph_url" if source.address else "graph_file": source.node.text},
+                )
             columns = {"graph": source.name, **_columns("graph", source), **extra}
             self.steps[id(source)] = step._replace(columns=columns)
         return self.steps[id(source)]
 
+    def generated(self, source: GraphChoice) -> _Step:
+        if source.file is None:
+            return self.step("graph", source, source.seed or None)
+        # The file's content stands in for its path, in the seed and in the key.
+        plugin, content = source.plugin, _content(source)
+        parameter = getattr(plugin, "file", "")
+        call = Call(plugin.kind, plugin.name, source.params, self.code.plugin(plugin))
+        what = plugin.name, source.params | {parameter: content}, source.seed or None
+        details = {"file": str(source.file), "content": content, "parameter": parameter}
+        return self.add("graph", _title(plugin.name, source.params), what, call, {}, **details)
+
     def file(self, source: GraphChoice) -> _Step:
         assert source.file is not None
-        try:
-            content = file_digest(source.file)
-        except OSError as error:
-            raise source.node.error(f"{source.file} cannot be read ({error.strerror}).") from None
+        content = _content(source)
         name, call = (
             choose_format(source.file, source.params.get("format"), self.spec.registry),
             None,
@@ -116,6 +131,11 @@ class _Planner:
             )
         options = {k: v for k, v in source.params.items() if v is not None and v != "auto"}
         details = {"file": str(source.file), "content": content, "options": options}
+        details |= (
+            {"address": source.address, "place": str(source.node.error(""))}
+            if source.address
+            else {}
+        )
         return self.add("graph", source.name, (content, name, options), call, {}, **details)
 
     def query(self, query: Any, graph: _Step, place: str) -> _Step:
@@ -139,6 +159,14 @@ class _Planner:
         exact = self.step("solve", solver, None, graph=graph, **asked)
         sampled = self.step("solve", solver, None, graph=graph, sample=sample, **asked)
         return {**asked, "solve": sampled, "exact": exact}
+
+
+def _content(source: GraphChoice) -> str:
+    assert source.file is not None
+    try:
+        return source.address[1][:24] if source.address else file_digest(source.file)
+    except OSError as error:
+        raise source.node.error(f"{source.file} cannot be read ({error.strerror}).") from None
 
 
 def _title(name: str, params: dict[str, Any]) -> str:

@@ -41,6 +41,7 @@ def spec_schema(registry: Registry) -> Schema:
     pairs = {"anyOf": [_COUNT, {"type": "array", "items": pair}]}
     graphs = entries("generator", "generator", name=_TEXT, seed=_axis(_WHOLE))
     graphs += [_entry(FILE, {"file": _axis(_TEXT), "name": _TEXT}), _TEXT]
+    graphs += [_entry(FILE, {"url": _TEXT, "sha256": _TEXT, "name": _TEXT})]
     limits = {
         "seconds": {"type": "number", "exclusiveMinimum": 0},
         "memory": {"type": ["string", "integer"]},
@@ -49,10 +50,10 @@ def spec_schema(registry: Registry) -> Schema:
         "name": _TEXT,
         "plugins": _axis(_TEXT) | {"description": "Python files. They run as code."},
         "graphs": _axis({"anyOf": graphs}),
-        **{
-            f"{k}s": _axis({"anyOf": entries(k)})
-            for k in ("estimator", "sampler", "solver", "metric")
-        },
+        **{f"{k}s": _axis({"anyOf": entries(k)}) for k in ("estimator", "solver", "metric")},
+        "samplers": _axis(
+            {"anyOf": entries("sampler", estimator=_axis({"type": ["string", "object"]}))}
+        ),
         "seeds": {"anyOf": [_COUNT, {"type": "array", "items": _WHOLE}]},
         "limits": _object(limits, []),
     }

@@ -4,7 +4,8 @@ import functools
 import itertools
 import math
 import os
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -13,6 +14,7 @@ from pydantic import Field
 
 from .._base.errors import CutlabError
 from .._io.catalogue import choose_format
+from .._io.download import cached_path
 from .._plugins.hooks import Format, Plugin
 from .._plugins.params import ParameterError, parameters, validate
 from .._plugins.registry import Registry
@@ -66,8 +68,14 @@ class Choice:
 @dataclass
 class GraphChoice(Choice):
     name: str = ""
-    file: Path | None = None
+    file: Path | None = None  # the graph itself, or what its generator reads
+    address: tuple[str, str] | None = None  # a URL and a checksum, if the file is downloaded
     seed: int | None = None
+
+
+@dataclass
+class SamplerChoice(Choice):
+    estimators: list[Choice] | None = None  # its own, in place of the spec's
 
 
 @dataclass
@@ -84,7 +92,7 @@ class Spec:
     registry: Registry
     graphs: list[GraphChoice]
     estimators: list[Choice]
-    samplers: list[Choice]
+    samplers: list[SamplerChoice]
     solvers: list[SolverChoice]
     metrics: list[Choice]
     seeds: list[int]
@@ -116,7 +124,7 @@ def read_spec(path: str | os.PathLike[str]) -> Spec:
         path, text, name, files, reader.registry,
         graphs=[c for node in items("graphs") for c in reader.graphs(node)],
         estimators=choices("estimator", "window"),
-        samplers=choices("sampler", "none"),
+        samplers=[c for node in items("samplers", "none") for c in reader.samplers(node)],
         solvers=[c for node in items("solvers") for c in reader.solvers(node)],
         metrics=choices("metric"),
         seeds=_seeds(top["seeds"]) if "seeds" in top else [0],
@@ -126,7 +134,11 @@ def read_spec(path: str | os.PathLike[str]) -> Spec:
         if any(metric.plugin is other.plugin for other in spec.metrics[:i]):
             raise metric.node.error("a metric has one set of columns, so it can be listed once.")
     queries = sum(len(solver.queries) for solver in spec.solvers) or 1
-    samples = len(spec.graphs) * len(spec.estimators) * len(spec.samplers) * len(spec.seeds)
+    samples = (
+        len(spec.graphs)
+        * len(spec.seeds)
+        * sum(len(s.estimators or spec.estimators) for s in spec.samplers)
+    )
     check_count(root, samples * queries)
     return spec
 
@@ -156,7 +168,7 @@ class _Reader:
         axes = {
             key: axis(value, key in known and known[key].takes_list)
             for key, value in fields.items()
-            if key not in own or (key in ("seed", "queries") and key in known)
+            if key not in own or (key in ("seed", "queries", "estimator") and key in known)
         }
         self.grow(node, math.prod(map(len, axes.values())))
         found = []
@@ -176,8 +188,10 @@ class _Reader:
     def graphs(self, node: Node) -> list[GraphChoice]:
         fields = node.value if isinstance(node.value, dict) else {"file": node}
         name = fields["name"].word() if "name" in fields else ""
+        if "url" in fields and "generator" not in fields:
+            return self.downloads(node, fields, name)
         if "file" not in fields and "generator" not in fields:
-            node.fields("generator", "file", "name")
+            node.fields("generator", "file", "url", "name")
         if ("file" in fields) == ("generator" in fields):
             raise node.error("a graph needs either 'file' or 'generator'.")
         if "generator" in fields:
@@ -186,19 +200,64 @@ class _Reader:
             seeds: list[Any] = [whole(n) for n in axis(fields["seed"])] if own_seed else [None]
             self.grow(node, len(choices) * (len(seeds) - 1))
             return [
-                GraphChoice(c.plugin, c.params, node, name or c.plugin.name, seed=seed)
+                GraphChoice(
+                    c.plugin, c.params, node, name or c.plugin.name, self.input_of(c), seed=seed
+                )
                 for c in choices
                 for seed in seeds
             ]
         found = []
         for file in axis(fields["file"]):
             where = existing(file, self.path)
-            for c in self.expand(FILE, file, fields, ("file", "name")):
-                try:
-                    choose_format(where, c.params.get("format"), self.registry)
-                except CutlabError as error:
-                    raise fields["format"].error(str(error)) from None
+            for c in self.files(where, file, fields, ("file", "name")):
                 found.append(GraphChoice(FILE, c.params, file, name or where.name, where))
+        return found
+
+    def input_of(self, choice: Choice) -> Path | None:
+        """The file that a generator reads. A bare word is no file, and is its own affair."""
+        key = getattr(choice.plugin, "file", None)
+        written = str(choice.params.get(key or "") or "")
+        if not re.search(r"[./\\]", written):
+            return None
+        return existing(replace(choice.node.value[key], value=written, text=written), self.path)
+
+    def downloads(self, node: Node, fields: dict[str, Node], name: str) -> list[GraphChoice]:
+        checksum = fields.get("sha256", node)
+        if not re.fullmatch(r"[0-9a-f]{64}", checksum.text.lower()):
+            raise checksum.error("a 'url' needs its 'sha256': the 64 digits that sha256sum prints.")
+        address = fields["url"].word(), checksum.text.lower()
+        try:
+            where = cached_path(*address)
+        except CutlabError as error:
+            raise fields["url"].error(str(error)) from None
+        choices = self.files(where, fields["url"], fields, ("url", "sha256", "name"))
+        return [
+            GraphChoice(FILE, c.params, c.node, name or where.name, where, address) for c in choices
+        ]
+
+    def files(
+        self, where: Path, node: Node, fields: dict[str, Node], own: tuple[str, ...]
+    ) -> list[Choice]:
+        choices = self.expand(FILE, node, fields, own)
+        for c in choices:
+            try:
+                choose_format(where, c.params.get("format"), self.registry)
+            except CutlabError as error:
+                raise fields["format"].error(str(error)) from None
+        return choices
+
+    def samplers(self, node: Node) -> list[SamplerChoice]:
+        found = []
+        for c in self.choices("sampler", node, "name", "estimator"):
+            named = node.value.get("estimator") if isinstance(node.value, dict) else None
+            if named is None or "estimator" in c.params:
+                named = (
+                    None
+                    if getattr(c.plugin, "uses_strengths", True)
+                    else replace(node, value="none", text="none")
+                )
+            own = named and [e for item in axis(named) for e in self.choices("estimator", item)]
+            found.append(SamplerChoice(c.plugin, c.params, c.node, own or None))
         return found
 
     def solvers(self, node: Node) -> list[SolverChoice]:

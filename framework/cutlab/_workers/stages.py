@@ -2,8 +2,8 @@
 
 import functools
 import itertools
-import re
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,7 @@ from .._methods.solve.draws import DRAWS
 from .._methods.solve.terminals import Terminals, terminals
 from .._methods.strengths import strength_cost
 from .._plugins.fingerprint import Fingerprints, file_digest
+from .._plugins.hooks import column_of
 from .._plugins.params import bind
 from .._plugins.registry import Registry
 from . import artifacts
@@ -43,8 +44,14 @@ def read_input(task: Task, path: str, registry: Registry) -> Graph:
     source = Source(
         Path(path), get("weight"), get("encoding"), get("header"), task.details["file"], get("part")
     )
-    try:
+    with _blaming_the_input():
         return read(source, get("format"), get("repeats", "auto"), get("symmetrize"), registry)
+
+
+@contextmanager
+def _blaming_the_input() -> Iterator[None]:
+    try:
+        yield
     except (TooLarge, Skip):
         raise
     except CutlabError as error:
@@ -72,12 +79,16 @@ class Stages:
         )
 
     def graph(self, job: Job) -> Values:
-        if "file" in job.paths:
-            graph = read_input(job.task, job.paths["file"], self.registry)
-            if file_digest(Path(job.paths["file"])) != job.task.details["content"]:
-                raise BadInput(f"{job.task.details['file']} changed during the run. Run again.")
+        details, path = job.task.details, job.paths.get("file", "")
+        if "options" in details:
+            graph = read_input(job.task, path, self.registry)
+        elif path:
+            with _blaming_the_input():
+                graph = as_graph(self._plugin(job, {details["parameter"]: path})[1]())
         else:
             graph = as_graph(self._plugin(job)[1]())
+        if path and file_digest(Path(path)) != details["content"]:
+            raise BadInput(f"{details['file']} changed during the run. Run again.")
         artifacts.save(job.output, graph, lasting=True)
         return {"n": graph.n, "m": graph.m}
 
@@ -120,7 +131,7 @@ class Stages:
         found = measure(graph, sample)
         named = found.items() if isinstance(found, dict) else [("", found)]
         try:
-            return {re.sub(r"\W", "_", f"{plugin.name} {k}".strip()): float(x) for k, x in named}
+            return {column_of(plugin, k): float(x) for k, x in named}
         except (TypeError, ValueError):
             raise InvalidAnswer("A metric must return a number, or a dict of numbers.") from None
 
@@ -174,12 +185,12 @@ class Stages:
             return list(map(_index, sample))
         return graph if sample.m == graph.m and sample == graph else _index(sample)
 
-    def _plugin(self, job: Job) -> tuple[Any, Callable[..., Any]]:
+    def _plugin(self, job: Job, more: Values | None = None) -> tuple[Any, Callable[..., Any]]:
         assert job.task.call is not None
         kind, name, params, fingerprint = job.task.call
         plugin = self.registry.get(kind, name)
         with self.meter.paused_if_new((kind, name)):  # imports are no part of a trial
-            function = bind(plugin, params, job.task.seed)
+            function = bind(plugin, params | (more or {}), job.task.seed)
             if self.code.plugin(plugin) != fingerprint:
                 raise CutlabError(
                     f"The worker's code for {name!r} is not the code that the run began with. "

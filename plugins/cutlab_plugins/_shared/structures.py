@@ -67,6 +67,19 @@ def union(parent: Array, x: int, y: int) -> bool:
     return False
 
 
+def spanning(n: int, u: Array, v: Array) -> Array:
+    """Whether each of these edges joins two components of those before it."""
+    joins = np.empty(len(u), bool)
+    _unite(np.arange(n, dtype=np.uint32), u.astype(np.uint32), v.astype(np.uint32), joins)
+    return joins
+
+
+@kernel(allocates=False)
+def _unite(parent: Array, u: Array, v: Array, joins: Array) -> None:
+    for e in range(len(u)):
+        joins[e] = union(parent, u[e], v[e])
+
+
 @kernel(allocates=False)
 def heap_raise(heap: Array, keys: Array, place: Array, at: int, item: int, key: float) -> None:
     """Put `item` at slot `at`, its old slot or the first free one, and let it rise."""

@@ -16,7 +16,8 @@ from numpy import ndarray as Array
 from cutlab import Graph, kernel, require_memory
 
 from .._shared.arcs import empty_network
-from .._shared.structures import whole
+from .._shared.residual import Network
+from .._shared.structures import frozen, whole
 from .._shared.sweep import Sweep, new_sweep
 from ._batches import (
     Work,
@@ -50,7 +51,8 @@ class Task(NamedTuple):
 class Tester(NamedTuple):
     """Room to find the strong components of any batch."""
 
-    sweep: Sweep
+    net: Network
+    sweep: Sweep  # on a read-only view of `net`, so that one compiled sweep serves every plugin
     pieces: Pieces
     progress: Progress
     tolerance: float
@@ -68,8 +70,9 @@ def _exact(graph: Graph) -> Array:
     if m == 0:
         return np.zeros(0)
     require_memory(100 * m + 200 * n, f"Exact strengths for {m:,} edges")
-    work, sweep = Work.on(graph), new_sweep(empty_network(n, m), np.empty(2 * m))
-    tester = Tester(sweep, *workspace(n), 0.0 if whole(graph) else 1e-11)
+    work, net = Work.on(graph), empty_network(n, m)
+    sweep = new_sweep(Network(*(frozen(array.view()) for array in net)), np.empty(2 * m))
+    tester = Tester(net, sweep, *workspace(n), 0.0 if whole(graph) else 1e-11)
     _label_all(work, tester, float(graph.w.min()))
     return work.labelled.strength
 
@@ -82,7 +85,7 @@ def _label_all(work: Work, tester: Tester, lightest: float) -> None:
         a, at, b, floor, ceiling, stuck, size, pure = tasks.pop()
         if at == _UNSORTED:
             a = drop_labelled(work, a, b)
-            limits = sort_by_bound(work, tester.sweep.net, a, b, floor, tolerance)
+            limits = sort_by_bound(work, tester.net, a, b, floor, tolerance)
             for i in range(len(limits) - 1):
                 a, b = limits[i], limits[i + 1]
                 again = stuck + 1 if 4 * (b - a) > 3 * size else 0
@@ -131,14 +134,14 @@ def _separate(work: Work, tester: Tester, a: int, b: int, k: float) -> tuple[int
 
     Returns where the others begin, and a bound on their strength within a:b.
     """
-    sweep, pieces, progress, tolerance = tester
+    net, sweep, pieces, progress, tolerance = tester
     n = renumber(work, a, b)
     if n <= 2:  # one vertex joining a contracted core: the usual step under real weights
         total = 0.0
         for i in range(a, b):
             total += work.pending.w[i]
         return (b, 0.0) if n == 1 or total >= k * (1 - tolerance) else (a, total)
-    lay_out(work, a, b, n, sweep.net, True)
+    lay_out(work, a, b, n, net, True)
     below = strong_components(n, sweep, pieces, progress, k, k * tolerance)
     inside = gather_inside(work, a, b, pieces.piece)
     return inside, below if inside < b else 0.0

@@ -28,7 +28,7 @@ from .._shared.size import (
     to_exactly,
     wanted,
 )
-from .._shared.structures import NONE, binades, bucket_sort, ends, frozen, rank, union
+from .._shared.structures import NONE, binades, bucket_sort, ends, rank, spanning
 from ._refit import match_degrees, match_spectrum
 from .compression import scaled
 
@@ -69,7 +69,7 @@ def balanced(
     if edges is not None and sample.m != edges:
         fixed = np.zeros(graph.m, bool)
         if connect and sample.m > edges:
-            fixed[kept] = _spanning(graph.n, sample.u, sample.v)
+            fixed[kept] = spanning(graph.n, sample.u, sample.v)
         sample = scaled(graph, to_exactly(kept, p, edges, rng, fixed), p)
     if refit == "none" or sample.m in (0, graph.m):
         return sample
@@ -165,13 +165,5 @@ def _complete_forest(graph: Graph, kept: Array, priority: Array) -> Array:
     between = np.flatnonzero(piece[u] != piece[v])
     between = between[np.argsort(-priority[between], kind="stable")]
     added = np.zeros(graph.m, bool)
-    added[between[_spanning(graph.n, frozen(piece[u[between]]), frozen(piece[v[between]]))]] = True
+    added[between[spanning(graph.n, piece[u[between]], piece[v[between]])]] = True
     return added
-
-
-@kernel
-def _spanning(n: int, u: Array, v: Array) -> Array:
-    parent, joins = np.arange(n).astype(np.uint32), np.empty(len(u), np.bool_)
-    for e in range(len(u)):
-        joins[e] = union(parent, uint32(u[e]), uint32(v[e]))
-    return joins

@@ -3,9 +3,9 @@
 import math
 import re
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
-import pyarrow
 from numba import int64, uint64
 from numpy import ndarray as Array
 
@@ -98,8 +98,10 @@ def take_in(raw: RawEdges, name: str) -> tuple[Part, Census]:
     return Part(labels, u[:size], v[:size], w[:size], degree), census
 
 
-def _arrow(labels: Labels, name: str) -> tuple[pyarrow.Array, Array]:
+def _arrow(labels: Labels, name: str) -> tuple[Any, Array]:
     """With a hash of each that is the same for 7 and "7", which pieces may differ on."""
+    import pyarrow
+
     if labels._integers:
         return pyarrow.array(np.asarray(labels)), np.array(labels)
     from pandas.util import hash_array

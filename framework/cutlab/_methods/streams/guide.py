@@ -7,7 +7,6 @@ earlier part, an edge between them is at least k-strong, and may be sampled as s
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow
 from numba import uint32, uint64
 from numpy import ndarray as Array
 
@@ -50,7 +49,7 @@ def thinned(part: Part, guide: Guide, seed: int) -> Part:
     own, known = part.labels, guide.labels
     if own.type != known.type:
         own, known = as_text(own), as_text(known)
-    index = compute.index_in(own, known).fill_null(pyarrow.scalar(-1, pyarrow.int32()))
+    index = compute.index_in(own, known).fill_null(-1)
     u, v, w = part.u.copy(), part.v.copy(), part.w.copy()
     forest = Forest(*(np.require(a, requirements="W") for a in guide.forest))
     size = _thin((u, v, w), np.array(index).view(np.uint32), forest, seed)

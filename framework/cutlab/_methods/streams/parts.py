@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pyarrow
 from numpy import ndarray as Array
 
 from ..._graph.edges import canonical
@@ -43,11 +42,13 @@ class Part:
 
 
 def as_text(labels: Any) -> Any:
-    return labels.cast(pyarrow.large_string())
+    return labels.cast("large_string")
 
 
 def union(parts: list[Part], sort: bool = False) -> Part:
     """With repeats added up. If any part's labels are text, all become text."""
+    import pyarrow
+
     names = [part.labels for part in parts]
     names = names if len({x.type for x in names}) == 1 else list(map(as_text, names))
     coded = pyarrow.concat_arrays(names).dictionary_encode()

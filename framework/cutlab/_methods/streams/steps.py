@@ -25,7 +25,7 @@ from .census import Census, take_in
 from .guide import Guide, make_guide, thinned
 from .parts import Part, union
 
-_OVERSAMPLE = 1.0  # new edges pass at this many times the rate of the part that guides them
+_OVERSAMPLE = 0.7  # of the guiding sample's rate, which leaves it above the final sample's
 _SHRINK_BY = 6  # error grows as its root, so near e² the most levels fit into one epsilon
 
 

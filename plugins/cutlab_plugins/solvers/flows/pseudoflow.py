@@ -17,7 +17,7 @@ from numpy import ndarray as Array
 from cutlab import Flow, Graph, kernel
 
 from ..._shared.residual import Network, Preflow, by_edge, network, pair_supply, sparse
-from ..._shared.structures import NONE
+from ..._shared.structures import NONE, frozen
 from .push_relabel import DROWNS, drain
 
 _NODE = np.dtype([
@@ -55,7 +55,7 @@ def with_supply(graph: Graph, supply: Array) -> tuple[Array, Array]:
 
 def minimum_cut(net: Network, supply: Array, state: Preflow | None = None) -> tuple[Preflow, Array]:
     """Send supply to demand, going on from `state`. The side holds the excess that is left."""
-    n, limit = len(supply), np.inf
+    n, limit, supply = len(supply), np.inf, frozen(supply.view())
     while True:
         state = state or Preflow(np.zeros(len(net.head)), np.minimum(supply, limit))
         label, crowd, queue = np.zeros((3, n + 2), np.uint32)
