@@ -6,7 +6,7 @@ import warnings
 import cutlab
 from cutlab._run.provenance import machine
 
-from . import applications, cuts, flows, quality, scale, streams, strengths, terminals
+from . import applications, cuts, first_run, flows, quality, scale, streams, strengths, terminals
 from .tables import ROOT, publish
 
 SECTIONS = {
@@ -23,10 +23,16 @@ SECTIONS = {
     "quality": quality.error_by_size,
     "measuring": quality.measuring,
     "scale": scale.scale,
+    "metrics": quality.metrics,
     "stream-error": streams.error,
     "stream-files": streams.files,
 }
-LONG = {"huge": scale.huge, "stream-billion": streams.billion, "stream-epsilon": streams.guaranteed}
+LONG = {
+    "first-run": first_run.first_run,
+    "huge": scale.huge,
+    "stream-billion": streams.billion,
+    "stream-epsilon": streams.guaranteed,
+}
 SECTIONS |= LONG
 
 
@@ -35,7 +41,7 @@ def main() -> None:
     parser.add_argument(
         "sections",
         nargs="*",
-        help=f"some of {', '.join(SECTIONS)}; by default all but the last three",
+        help=f"some of {', '.join(SECTIONS)}; by default all but the last four",
     )
     chosen = parser.parse_args().sections or [name for name in SECTIONS if name not in LONG]
     if unknown := set(chosen) - set(SECTIONS):

@@ -19,8 +19,8 @@ class Problem(NamedTuple):
     terminals: dict[str, Any]
 
     def rounded(self) -> "Problem":
-        """In whole thousandths."""
-        scale = 1000
+        """In whole thousandths, or finer where weights are small."""
+        scale = max(1000, 100 / self.graph.w.mean())
         terminals = {k: np.rint(x * scale) if len(k) > 1 else x for k, x in self.terminals.items()}
         return Problem(self.name, self.graph.reweighted(np.ceil(self.graph.w * scale)), terminals)
 

@@ -9,8 +9,10 @@ import numpy as np
 
 import cutlab
 from cutlab import Graph
+from cutlab._plugins.params import bind
+from cutlab._plugins.registry import installed
 
-from .common import FAMILIES, Row, graphs, timed
+from .common import FAMILIES, Row, graphs, real, timed
 from .cuts import largest_component
 from .tables import against
 
@@ -100,3 +102,17 @@ def measuring() -> Iterator[Row]:
                 "edges kept": f"{sample.m / graph.m:.1%}",
                 "found": error.found, "bound": error.bound, "seconds": seconds,
             }  # fmt: skip
+
+
+def metrics() -> Iterator[Row]:
+    """The first call on a graph; later samples reuse what was worked out for the original."""
+    offers = installed().offers("metric")
+    measures = {p.name: bind(p, {}, 0) for p, _ in offers if p.name != "cut-error"}
+    small = cutlab.generate("planted", n=500)
+    for name, graph in graphs("planted", "geometric", "grid 2-D", "preferential"):
+        row: Row = {"graph": name}
+        sample = cutlab.sparsify(graph := real(graph), keep=0.8)
+        for key, measure in measures.items():
+            measure(small, small)
+            row[key] = timed(partial(measure, graph, sample), runs=1)[0]
+        yield row

@@ -83,7 +83,7 @@ print(f(1), '_nrt' in f.targetoptions and type(f._cache).__name__ == 'KernelCach
 def test_a_long_wait_is_explained_once(python):
     code = """import time, cutlab, numba
 def slow(): pass
-numba.extending.overload(slow)(lambda: time.sleep(0.7) or (lambda: 1))
+numba.extending.overload(slow)(lambda: time.sleep(1.3) or (lambda: 1))
 for _ in range(3): cutlab.kernel(lambda: slow())()"""
     assert python(code, wait=False).communicate()[0].count("That happens once") == 1
 

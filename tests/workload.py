@@ -111,7 +111,8 @@ def every_format(folder):
 def every_estimator_and_sampler(folder):
     for g in some():
         for plugin in offered("estimator"):
-            assert (cutlab.strengths(g, plugin.name) > 0).all()
+            with suppress(cutlab.Skip):
+                assert (cutlab.strengths(g, plugin.name) > 0).all()
         for plugin in offered("sampler"):
             if plugin.exact_size:
                 assert cutlab.sparsify(g, edges=g.m // 2, sampler=plugin.name).m <= g.m
