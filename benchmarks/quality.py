@@ -12,7 +12,7 @@ from cutlab import Graph
 from cutlab._plugins.params import bind
 from cutlab._plugins.registry import installed
 
-from .common import FAMILIES, Row, graphs, real, timed
+from .common import FAMILIES, Row, fresh, graphs, real, timed
 from .cuts import largest_component
 from .tables import against
 
@@ -114,5 +114,5 @@ def metrics() -> Iterator[Row]:
         sample = cutlab.sparsify(graph := real(graph), keep=0.8)
         for key, measure in measures.items():
             measure(small, small)
-            row[key] = timed(partial(measure, graph, sample), runs=1)[0]
+            row[key] = timed(partial(measure, fresh(graph), fresh(sample)), runs=1)[0]
         yield row

@@ -34,16 +34,19 @@ def shootout(table: DataFrame) -> DataFrame:
     found, page = ranked(table), ROOT / "docs" / "findings.md"
     found.to_csv(ROOT / "results" / "shootout-means.csv", index=False, float_format="%.4g")
     ranks = found.groupby(["graph", "metric", "method"], sort=False)["rank"].mean()
-    best = ranks.groupby(["graph", "metric"], sort=False).idxmin().map(lambda key: key[2])
-    winners = (
-        best.str.replace("networkit-", "")
-        .unstack()
-        .loc[found["graph"].unique(), found["metric"].unique()]
-    )
+    winners = ranks.groupby(["graph", "metric"], sort=False).apply(_winner).unstack()
+    winners = winners.loc[found["graph"].unique(), found["metric"].unique()]
     publish(page, "shootout-winners", winners.reset_index().to_dict("records"))
     one = board(found[(found["graph"] == "facebook") & (found["size"] == "keep=0.15")])
     publish(page, "shootout-facebook", _starred(one).to_dict("records"))
     return _starred(board(found))
+
+
+def _winner(ranks: Any) -> str:
+    """By the sampler's name, whatever its estimator; a tie among many is just that."""
+    best = ranks.index.get_level_values("method")[ranks == ranks.min()]
+    names = list(dict.fromkeys(x.removeprefix("networkit-").partition(" ")[0] for x in best))
+    return ", ".join(names) if len(names) < 3 else f"{len(names)} tie"
 
 
 def _starred(view: DataFrame) -> DataFrame:

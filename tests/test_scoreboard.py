@@ -40,6 +40,12 @@ def test_differences_within_seed_noise_are_ties(higher, ranks):
     )
 
 
+def test_an_erratic_method_does_not_tie_with_the_best():
+    rows = pandas.DataFrame({"steady": [0.48, 0.49, 0.5], "erratic": [1, 5, 140]})
+    rows = rows.melt(var_name="method").assign(graph="g", size="")
+    assert list(standings(rows, [Score("value", "value", False)])["rank"]) == [1, 2]
+
+
 def test_recommend_ranks_a_new_sampler_and_gives_a_command_that_works(write, tmp_path):
     g = cutlab.generate("planted", n=80, p_in=0.9, weights="uniform")
     cutlab.write_graph(g, tmp_path / "my graph.csv")

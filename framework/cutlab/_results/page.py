@@ -18,8 +18,8 @@ from .summary import LEAST_SECONDS, PARTS, headline, labelled, overview, tally
 
 _MOST_ROWS, _MOST_GRAPHS = 200, 12
 _RANKS = (
-    "A method's rank is one more than the number that beat it beyond seed noise, by Welch's test "
-    "at 5%, so ties share a rank. With one seed, only equal values tie."
+    "A method's rank is one more than the number that beat it beyond seed noise, at 5%, so ties "
+    "share a rank. With one seed, only equal values tie."
 )
 _CHARTS = (
     "Points are means over seeds, and whiskers span them. The four best methods and the spec's "

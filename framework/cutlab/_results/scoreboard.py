@@ -66,7 +66,15 @@ def _beats(a: np.ndarray, b: np.ndarray) -> bool:
         return False
     if min(len(a), len(b)) < 2 or not np.isfinite([*a, *b]).all():
         return True
-    return chance_of_noise(a, b) < SIGNIFICANCE
+    return chance_of_noise(a, b) < SIGNIFICANCE or bool(b.max() < _worst_expected(a))
+
+
+def _worst_expected(a: np.ndarray) -> float:
+    """The low end of its prediction interval. Welch's test alone never beats an erratic method."""
+    from scipy.special import stdtrit
+
+    spread = a.std(ddof=1) * math.sqrt(1 + 1 / len(a))
+    return float(a.mean() + stdtrit(len(a) - 1, SIGNIFICANCE / 2) * spread)
 
 
 def chance_of_noise(a: np.ndarray, b: np.ndarray) -> float:
