@@ -151,13 +151,10 @@ def billion() -> Iterator[Row]:
 
 
 def guaranteed() -> Iterator[Row]:
-    for m, memory in ((1e8, "16GiB"), (1e8, "8GiB"), (3e8, "21GiB")):
+    for m, memory in ((1e8, "21GiB"), (1e8, "8GiB"), (5e8, "21GiB")):
         found = _measured(source=m, epsilon=0.5, memory=memory)
-        yield {
-            "memory": memory,
-            **found,
-            "share kept": f"{found['kept'] / found['edges read']:.1%}",
-        }
+        share = f"{found['kept'] / found['edges read']:.1%}"
+        yield {"memory": memory, **found, "share kept": share}
 
 
 if __name__ == "__main__":

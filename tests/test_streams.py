@@ -130,6 +130,17 @@ def test_epsilon_is_shared_between_the_levels(monkeypatch):
         sparsify_stream(chunks(g, order), epsilon=0.1, memory="500MiB")
 
 
+def test_parts_whose_epsilon_is_spent_are_kept_while_they_fit(monkeypatch):
+    sizes, last = [], tree.Tree._last
+    monkeypatch.setattr(
+        tree.Tree, "_last", lambda t, *a: sizes.append(t.spent_edges) or last(t, *a)
+    )
+    g = cutlab.generate("complete", n=4000)
+    h = sparsify_stream(chunks(g), epsilon=1, memory="750MiB")
+    assert 0 < sizes[0] <= h.m < 0.7 * g.m
+    assert abs(h.degrees() / g.degrees() - 1).max() < 0.3
+
+
 def test_the_sample_does_not_depend_on_who_does_the_work(g, tmp_path):
     g.to_pandas().to_csv(path := tmp_path / "g.csv", index=False)
     for source in (lambda: path, lambda: chunks(g)):

@@ -19,6 +19,8 @@ from .guide import Guide
 from .parts import Part
 
 _ALL = {"edges": 2**62}
+# In merges: the most that the last step can shrink, and the most that it can only join.
+_LAST_SHRUNK, _LAST_JOINED = 1.25, 2.5
 
 
 class Tree:
@@ -110,6 +112,8 @@ class GuaranteedTree(Tree):
     def __init__(self, crew: Crew, budget: Budget, seed: int, epsilon: float) -> None:
         super().__init__(crew, budget, seed, 0)
         self.epsilon, self.held = epsilon, [0] * (LEVELS + 1)
+        self.spent: list[Any] = []  # parts with too little of epsilon left to shrink again
+        self.spent_edges = 0
 
     def _close_leaf(self, position: float) -> None:
         """Adding up repeats may be enough, and costs no error."""
@@ -120,27 +124,38 @@ class GuaranteedTree(Tree):
     def _raise(self, level: int) -> None:
         before, above = self.held[level], min(level + 1, LEVELS)
         if self._merge(level, self._spending(last=False)) > 0.75 * before:
-            # The theorem keeps about ρn edges, and each level needs room for several times that.
-            kept = 15 * math.log(max(self.vertices, 2)) / self.epsilon**2 * self.vertices
-            need = self.budget.limit * max(2.0, 8 * kept / self.budget.merge)
-            self.budget.refuse(need, f"this epsilon on {self.vertices:,} vertices")
-        if above > level:
+            self.spent, self.spent_edges = (
+                self.spent + self.levels[level],
+                self.spent_edges + self.held[level],
+            )
+            self.levels[level], self.held[level] = [], 0
+            self._check_room(self.spent_edges)
+        elif above > level:
             self.levels[above] += self.levels[level]
             self.levels[level], self.held[level] = [], 0
             if self._merge(above, _ALL) > self.budget.merge // 2:
                 self._raise(above)
 
+    def _check_room(self, edges: int) -> None:
+        if edges > _LAST_JOINED * self.budget.merge:
+            # The theorem keeps about ρn edges, and each level needs room for several times that.
+            kept = 15 * math.log(max(self.vertices, 2)) / self.epsilon**2 * self.vertices
+            need = self.budget.limit * max(2.0, 8 * kept / self.budget.merge)
+            self.budget.refuse(need, f"this epsilon on {self.vertices:,} vertices")
+
     def finish(self) -> Part:
-        self.held[0] = self.loose
+        self.held[0], most = self.loose, _LAST_SHRUNK * self.budget.merge
         for level in range(LEVELS):  # the last union must fit as well
-            if (
-                sum(self.held) > 1.25 * self.budget.merge
-                and self.held[level] > self.budget.merge // 8
-            ):
+            if self._total > most and self.held[level] > self.budget.merge // 8:
                 self._raise(level)
-        handles = [handle for level in self.levels for handle in level]
-        self.levels.clear()
-        return self._last(handles, self._spending(last=True))
+        self._check_room(self._total)
+        handles = self.spent + [handle for level in self.levels[::-1] for handle in level]
+        self.levels, self.spent = [], []
+        return self._last(handles, _ALL if self._total > most else self._spending(last=True))
+
+    @property
+    def _total(self) -> int:
+        return self.spent_edges + sum(self.held)
 
     def _spending(self, last: bool) -> dict[str, Any]:
         return {"epsilon": self.epsilon, "turn": self.turn + 1, "last": last}
