@@ -70,12 +70,13 @@ def _queries(name: str, graph: Graph, keep: float, asked: list[Any], target: flo
     rival = min(trials, key=trials.__getitem__)
     exact, best = timed(partial(answers, solver=rival), graph, runs=1)
     whole, found = timed(lambda g: answers(g, via=cutlab.sparsify(g, keep=keep)), graph, runs=3)
-    setup = timed(partial(cutlab.sparsify, keep=keep), graph, runs=3)[0]
+    alone = timed(partial(answers, graph, via=cutlab.sparsify(graph, keep=keep)), runs=3)[0]
+    again = timed(partial(answers, graph, solver=rival), runs=1)[0]
     worst = max(cut.value / true.value for cut, true in zip(found, best, strict=True))
     return {
         "work": f"{len(asked)} × min_cut", "graph": name, "keep": keep,
         "smaller side": share(best[0].side), "against": rival,
-        "solving alone": exact / (whole - setup),
+        "solving alone": again / alone,
         "end to end": against(exact / whole, target, at_least=True),
         "worst answer ÷ exact":
             f"**{worst:.4f}**" if target and worst > 1.01 else f"{worst:.4f}",

@@ -1,7 +1,6 @@
 """Sparsifying in one pass: error, time, memory and threads. Each timed run is its own process."""
 
 import json
-import resource
 import subprocess
 import sys
 import tempfile
@@ -97,7 +96,8 @@ def _child(source: Any, whole: bool = False, workers: int = 0, **how: Any) -> di
             found = stream(edges, seed=0, options={}, **how)
             kept, read = found.sample.m, found.edges_read
         seconds = time.perf_counter() - start
-    peak = 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / GIB
+    # Not ru_maxrss, which starts at the parent's peak.
+    peak = 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / GIB
     return {"edges read": read, "kept": kept, "seconds": seconds, "peak GiB": peak}
 
 
