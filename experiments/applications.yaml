@@ -4,6 +4,6 @@ graphs:
 samplers:
   - {name: [compression, balanced], edges: 35940}  # 20 a vertex
 solvers:
-  - {name: auto, queries: {draw: labels, count: 50, pull: 0.3}}
+  - {name: [auto, pseudoflow], queries: {draw: labels, count: 50, pull: 0.3}}
   - spectral-sweep
 seeds: 2
