@@ -9,3 +9,4 @@ samplers:
 solvers:
   - {name: auto, queries: {draw: labels, count: 20}}
 metrics: [cut-error]
+seeds: 2

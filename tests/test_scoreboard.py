@@ -9,6 +9,7 @@ import pytest
 from scipy.stats import ttest_ind
 
 import cutlab
+from cutlab._cli.output import show_wide_table
 from cutlab._results.scoreboard import Score, board, chance_of_noise, standings
 from support import cli
 
@@ -60,3 +61,14 @@ def test_recommend_ranks_a_new_sampler_and_gives_a_command_that_works(write, tmp
     assert cli(*shlex.split(found["command"])[1:], cwd=tmp_path).returncode == 0
     assert cutlab.read_graph(tmp_path / "sample.csv").m == 400
     assert "has only" in cli(*asked[:3], g.m, cwd=tmp_path).stderr
+
+
+def test_a_wide_table_goes_on_below_in_a_narrow_terminal(monkeypatch, capsys):
+    monkeypatch.setenv("COLUMNS", "20")
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    monkeypatch.setenv("TERM", "unknown")
+    show_wide_table(["method", "first", "second"], [["balanced", "0.12345", "0.6789"]])
+    assert capsys.readouterr().out.split() == [
+        *("method", "first", "balanced", "0.12345"),
+        *("method", "second", "balanced", "0.6789"),
+    ]

@@ -2,8 +2,9 @@
 
 import json
 import math
+import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Annotated, Any
 
 import typer
@@ -52,3 +53,19 @@ def show_table(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
         table.add_row(*(printable(str(cell)) for cell in row))
     width = None if sys.stdout.isatty() else 200
     Console(markup=False, highlight=False, emoji=False, width=width).print(table)
+
+
+def show_wide_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    """Columns that the terminal has no room for go on below, beside the first column again."""
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else 200
+    widths = [
+        max(len(str(cell)) for cell in column) + 2 for column in zip(header, *rows, strict=True)
+    ]
+    blocks = [[0]]
+    for i in range(1, len(header)):
+        if len(blocks[-1]) > 1 and sum(widths[j] for j in [*blocks[-1], i]) - 2 > room:
+            blocks.append([0])
+        blocks[-1].append(i)
+    for block in blocks:
+        show_table([header[i] for i in block], ([row[i] for i in block] for row in rows))
+        print()

@@ -13,7 +13,7 @@ from .._base.errors import CutlabError
 from .._base.task import FINAL
 from .._base.text import printable
 from .inputs import Input, busy, on_a_file
-from .output import show_json, show_table
+from .output import show_json, show_wide_table
 
 
 def register(app: typer.Typer) -> None:
@@ -77,8 +77,8 @@ def recommend(
             }
         )
     else:
-        show_table([name.removesuffix("-error") for name in view], view.itertuples(index=False))
-        print(f"\nMeans of {seeds} seeds, by mean rank. * is the best, or within seed noise of it.")
+        show_wide_table([name.removesuffix("-error") for name in view], view.to_numpy().tolist())
+        print(f"Means of {seeds} seeds, by mean rank. * is the best, or within seed noise of it.")
         print(
             printable(
                 f"Best overall: {view['method'][0]}\n  {command}"

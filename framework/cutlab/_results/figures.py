@@ -91,8 +91,9 @@ def metric_figure(
         and values.max() > 8 * values.min()
         and not score.higher
     ):
-        panels.figure.update_yaxes(type="log", tickformat="~g", nticks=6)
-    return panels.figure.update_xaxes(tickformat=".0%")
+        narrow = values.max() < 1000 * values.min()
+        panels.figure.update_yaxes(type="log", tickformat="~g", dtick="D2" if narrow else None)
+    return panels.figure.update_xaxes(tickformat=".3~%", rangemode="tozero")
 
 
 def palette(names: Iterable[str]) -> dict[str, str]:
