@@ -64,6 +64,8 @@ FILES = {
     "r.csv": ('"","V1","V2"\n"1",0,2\n"2",2,0\n', "1 2 2"),
     "sheet.csv": ("name;a;b;c\na;;2,5;4\nb;2,5;;\nc;4;;\n", "a b 2.5, a c 4"),
     "reordered.csv": (",c,a,b\na,4,0,2\nb,3,2,0\nc,0,4,3\n", TRIANGLE),
+    "titled.csv": ("Trade,,,\n,,,\n,a,b,c\na,0,2,4\nb,2,0,3\nc,4,3,0\n", TRIANGLE),
+    "titled-bare.csv": ("Trade,,\n0,2,4\n2,0,3\n4,3,0\n", "0 1 2, 1 2 3, 0 2 4"),
     "columns.csv": ("a,b,c\n0,2,4\n2,0,3\n4,3,0\n", TRIANGLE),
     "rows.txt": ("a 0 2 4\nb 2 0 3\nc 4 3 0\n", TRIANGLE),
     "correlations.csv": ("1,.5,.2\n.5,1,0\n.2,0,1\n", "0 1 .5, 0 2 .2"),
@@ -106,6 +108,8 @@ def test_a_file_is_read_as_it_was_meant(name, write):
         (",a,b\na,1,-.5\nb,-.5,1\nc", "", None, ""),
         (",a,b,c\na,1,-.5,.1\nb,-.5,1,.1\nc,.1,.1,1\n", "line 2.*absolute values", None, ""),
         ("0 1 1 0 1\n1 0 1 1 0\n", "not square", None, ""),
+        (",a,b,c\n,-,-,-\na,0,2,4\nb,2,0,3\nc,4,3,0\n", "not square", None, ""),
+        (",a,b,c\na,0,2,4\nb,2,0,3\nc,4,3,0\nTotal,6,5,7\n", "not square", None, ""),
         ("graph G {\n a -- b;\n}\n", "DOT", None, ""),
         ("<!DOCTYPE html>\n<p>Not found</p>\n", "HTML", None, ""),
         ('{"nodes": [{"id": 1}], "edges": [{"source": 1, "target": 2}]}', "no node 2", None, ""),
@@ -116,6 +120,29 @@ def test_doubt_is_refused_and_can_be_settled(content, said, option, meant, write
     with pytest.raises(CutlabError, match=rf"g\.txt.*{said}"):
         read_graph(path := write("g.txt", content))
     assert option is None or listed(read_graph(path, **option)) == edges(meant)
+
+
+def test_a_quoted_name_that_ends_in_a_number_stays_whole(write):
+    assert list(read_graph(write("g.csv", '"Room A 12",5,2\n')).labels) == ["5", "Room A 12"]
+
+
+def test_ids_with_a_decimal_comma_are_pointed_out(write):
+    with pytest.warns(Notice, match="2 and 2,0 are two vertices"):
+        read_graph(write("g.csv", "source;target\n1;2,0\n2;3,0\n"))
+
+
+def test_a_sheet_of_notes_is_passed_over(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "g.xlsx") as book:
+        pd.DataFrame({"about": ["trade"]}).to_excel(book, sheet_name="Read me")
+        pd.DataFrame({"from": ["a"], "to": ["b"]}).to_excel(book, sheet_name="g", index=False)
+    assert listed(read_graph(path)) == edges("a b")
+
+
+@pytest.mark.parametrize("content", ["a,1.5\nb,2\n", "capacity,name,note\n1.5,a,x\n2,b,\n"])
+def test_capacities_are_read_by_their_header(content, write):
+    graph, given = write("g.txt", "a b 9\nb c 9\n"), write("c.csv", content)
+    done = cli("min-cut", graph, "--source-capacity", given, "--sink", "c", "--json")
+    assert json.loads(done.stdout)["value"] == 3.5
 
 
 def zipped(**members):

@@ -99,6 +99,13 @@ def test_classes_labels_and_bad_points(write):
         cutlab.generate("similarity", points=path, labels="name")
 
 
+def test_points_as_a_spreadsheet_saves_them(write):
+    plain = write("p.csv", "name,a,b\np,0,1\nqq,1,2\nr,3,1\n")
+    saved = write("q.csv", 'sep=;\nNAME;A;B;\np;0;1;\n"qq";1;2;\nr;3;1;\n')
+    first, second = (cutlab.generate("similarity", points=x, labels="name") for x in (plain, saved))
+    assert first == second
+
+
 def test_changed_points_are_not_resumed(write, tmp_path):
     path = spec(write, generator="similarity", points="x.txt")
     for rows in (5, 12):

@@ -2,19 +2,24 @@
 
 from pathlib import Path
 
+from .._base.columns import known_weight
 from .._base.errors import CutlabError
 from .decimals import weights_of
-from .dialect import detect
+from .dialect import detect, is_number
 from .fields import read_rows
 from .source import Source
 
 
 def read_amounts(path: Path) -> dict[str, float]:
-    """By label, as text. A first row is a header if its amount is a word."""
+    """By label, as text. A first row of words is a header, which may name the amount's column."""
     source = Source(path, header=False)
     dialect = detect(source)
-    rows = read_rows(source, dialect.offset, dialect.line, dialect.layout, [0, 1])
-    rows.require(source, 2, 2, "a label and an amount")
+    names = dialect.rows[0] if dialect.rows else []
+    named = known_weight(names) if len(names) > 1 and not any(map(is_number, names)) else None
+    wanted = [0, 1] if named is None else [int(named == 0), named]
+    rows = read_rows(source, dialect.offset, dialect.line, dialect.layout, wanted)
+    most = 2 if named is None else len(names)
+    rows.require(source, max(wanted) + 1, most, "a label and an amount")
     labels, amounts = rows.columns
     if not len(rows.line):
         raise CutlabError(f"{source} is empty. Give a label and an amount on each line.")

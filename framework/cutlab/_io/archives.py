@@ -61,6 +61,7 @@ def sheet_as_text(source: Source) -> bytes:
     try:
         found = sheets(values=True)
         filled = [name for name, rows in found.items() if any(map(any, rows))]
+        filled = [name for name in filled if source.part or not BESIDE.search(name)] or filled
         rows = found[name := source.choose_part(filled or list(found)[:1], "sheet")]
         written = sheets(values=False)[name] if any(None in row for row in rows) else rows
     except (CutlabError, MemoryError):

@@ -32,6 +32,7 @@ class Dialect:
     line: int
     directed: bool = False
     rows: list[list[str]] = field(default_factory=list)  # the first few, header included
+    first: Line | None = None  # where the first of them stands
 
 
 def detect(source: Source) -> Dialect:
@@ -61,7 +62,7 @@ def detect(source: Source) -> Dialect:
         names = next((r for r in above[::-1] if len(r) == width and known_ends(r)), None)
     directed = any(re.match(r"#\s*directed graph\b", c.text, re.I) for c in islice(comments, 1))
     layout = Layout(ord(separator), "#%", inline=ord(separator) == BLANKS)
-    return Dialect(layout, names, max(width, 2), offset, line, directed, rows)
+    return Dialect(layout, names, max(width, 2), offset, line, directed, rows, *lines[:1])
 
 
 def split(text: str, separator: str) -> list[str]:
@@ -88,15 +89,15 @@ def _separator(texts: list[str]) -> str:
                 return separator
 
     def merit(separator: str) -> float:
-        rows = [split(text, separator) for text in texts]
-        good = [row for row in rows if len(row) > 1]
+        good = [(row, text) for text in texts if len(row := split(text, separator)) > 1]
         # "1 2 0,5" splits at its comma too, but leaves two numbers in one field.
         lumped = sum(
             len(words := row[0].split()) > 1
             and _NUMBER.fullmatch(words[-1]) is not None
             and (len(words) > 2 if separator == "," else all(map(_NUMBER.fullmatch, words)))
             and row[1][:1].isdecimal()
-            for row in good
+            and not text.lstrip().startswith(f'"{row[0]}"')
+            for row, text in good
         )
         return len(good) - 2 * lumped
 

@@ -59,10 +59,14 @@ def number_vertices(
 
 
 def _mind_twins(column: Column, names: list[str]) -> None:
-    floats = {str(whole_number(name)): name for name in names if name.endswith(".0")}
-    for name in floats.keys() & set(names) - {"None"} if floats else ():
+    floats = {
+        name[:-2]: name
+        for name in names
+        if name.endswith((".0", ",0")) and _INTEGER.fullmatch(name[:-2])
+    }
+    for name in floats.keys() & set(names) if floats else ():
         return column.source.notice(
-            f"{name} and {floats[name]} are two vertices, since not every name is a whole number. "
+            f"{name} and {floats[name]} are two vertices, since not every name is an integer. "
             "If they are one, write them alike."
         )
 

@@ -122,6 +122,16 @@ def _refuse_a_block(source: Source, dialect: Dialect) -> None:
     rows = dialect.rows
     if dialect.width < 4 or len(rows) < 2 or source.weight is not None or source.header is not None:
         return
+    numeric = {
+        row[0] for row in rows if len(row) > 3 and all(map(is_number, filter(None, row[1:4])))
+    }
+    for row in rows[:3]:
+        if len(names := {x for x in row[1:] if x in numeric and not is_number(x)}) > 2:
+            raise CutlabError(
+                f"{source} looks like a matrix, since {min(names)!r} and others name both rows and "
+                "columns, but it is not square. Remove any totals, units or remarks; if its rows "
+                "are edges, set format to edgelist."
+            )
     ends = [word for row in rows for word in row[:2]]
     if all(is_number(word) for row in rows for word in row):
         binary = {word for row in rows for word in row} <= {"0", "1"}

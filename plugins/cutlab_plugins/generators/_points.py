@@ -68,18 +68,24 @@ def _table(path: Path) -> tuple[Any, str, bool]:
     lines = enumerate(data.decode("utf-16" if wide else "utf-8-sig").splitlines(), 1)
     filled = {number: text for number, text in lines if text.strip(" \t,;\x1a") and text[0] != "#"}
     first = next(iter(filled.values()), "")
+    if re.fullmatch(r'"?sep=[\t;,]"?', first):  # as spreadsheets declare it
+        del filled[min(filled)]
     mark = next((mark for mark in "\t;," if mark in first), " ")
     texts = (text.strip() if mark == " " else text for text in filled.values())
-    rows = [
-        [x.strip() for x in row] for row in csv.reader(texts, delimiter=mark, skipinitialspace=True)
-    ]
-    for number, row in zip(filled, rows, strict=False):
+    reader, numbers = csv.reader(texts, delimiter=mark, skipinitialspace=True), list(filled)
+    found = {}
+    for row in reader:  # a quoted field may span lines
+        found[numbers[reader.line_num - 1]] = [x.strip() for x in row]
+    rows = list(found.values())
+    for number, row in found.items():
         if len(row) != len(rows[0]):
             raise ValueError(
                 f"line {number} has {len(row)} fields, and the first has {len(rows[0])}"
             )
-    table = pandas.DataFrame(rows, list(filled), dtype=object)
+    table = pandas.DataFrame(rows, list(found), dtype=object)
     table.columns += 1
+    if rows and not any(row[-1] for row in rows):  # each line ends in a separator
+        table, rows = table.iloc[:, :-1], [row[:-1] for row in rows]
     if len(rows) > 1 and _is_header(rows[0], rows[1]):
         table = table[1:].set_axis(rows[0], axis=1)
     return table, "line", mark != ","
@@ -95,6 +101,8 @@ def _is_header(first: list[str], second: list[str]) -> bool:
 def _key(table: Any, column: Column, name: str) -> Any:
     if column is None or column in list(table):
         return column
+    if len(alike := [key for key in table if str(key).lower() == str(column).lower()]) == 1:
+        return alike[0]
     if str(column).isdecimal() and 1 <= int(column) <= table.shape[1]:
         return table.columns[int(column) - 1]
     raise CutlabError(

@@ -89,7 +89,19 @@ def is_matrix(source: Source, dialect: Dialect) -> bool:
 
 
 def square_in(source: Source, dialect: Dialect, insist: bool) -> Square | None:
-    """The square of numbers that the text holds. Empty cells are zeros."""
+    """The square of numbers that the text holds, perhaps below a title. Empty cells are zeros."""
+    titled = (
+        len(dialect.rows) > 2 and len(dialect.rows[0]) == 1 and not is_number(dialect.rows[0][0])
+    )
+    found = _square(source, dialect, insist and not titled)
+    if found is not None or not titled or (title := dialect.first) is None:
+        return found
+    below = replace(dialect, rows=dialect.rows[1:], offset=title.after, line=title.number + 1)
+    source.notice(f"skipped the title on line {title.number}.")
+    return _square(source, below, insist)
+
+
+def _square(source: Source, dialect: Dialect, insist: bool) -> Square | None:
     width = max(map(len, dialect.rows), default=0)
     if not insist and (width < 2 or len(dialect.rows) > 2 * width + 2):
         return None
@@ -124,6 +136,8 @@ def square_in(source: Source, dialect: Dialect, insist: bool) -> Square | None:
         above = beside = None
     else:
         return _misfit(source, insist, height, width)
+    if above is not None and len(above) != height - 1:
+        return _misfit(source, insist, height, len(top))
     block = slice(int(above is not None), height), slice(int(beside is not None), width)
     if dialect.layout.inline and absent[block].any():  # spaces cannot leave a cell empty
         return _misfit(source, insist, height, int(rows.width.min()))
