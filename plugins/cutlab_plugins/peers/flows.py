@@ -15,7 +15,7 @@ def scipy_max_flow(graph: Graph, s: int, t: int) -> Flow:
     if not whole(graph) or graph.w.max(initial=0) >= 2**30 or graph.degrees()[s] >= 2**31:
         raise Skip("scipy's maximum flow needs integer capacities below 2^30. Use push-relabel.")
     found = maximum_flow(graph.to_scipy().astype(np.int32), s, t)
-    flow = np.asarray(found.flow[graph.u, graph.v]).ravel() if graph.m else []
+    flow = np.asarray(found.flow[graph.u, graph.v]).ravel() if graph.m else np.zeros(0)
     return _with_cut(graph, s, found.flow_value, flow)
 
 
