@@ -85,6 +85,14 @@ def test_trees_cycles_and_chains(seed):
     assert cutlab.strengths(g) == close(strengths_by_splitting(g))
 
 
+@pytest.mark.parametrize("seed", [0, 5])
+def test_a_ring_that_falls_with_one_vertex(seed):
+    rng, rungs = np.random.default_rng(seed), np.array(nx.circular_ladder_graph(60).edges)
+    w = rng.integers(100, 200, len(rungs)) + seed % 2 * rng.random(len(rungs))
+    g = cutlab.Graph.from_edges(*rungs.T, w)
+    assert cutlab.strengths(g) == close(strengths_by_splitting(g))
+
+
 def test_subnormal_weights_are_not_overestimated():
     g = cutlab.Graph.from_edges([0, 1, 2, 2], [1, 2, 0, 3], [1, 1, 1, 1e-320])
     check_estimates(g, strengths_by_splitting(g))

@@ -32,14 +32,14 @@ from ._batches import (
 from ._skeleton import through_skeleton
 from ._strong import Pieces, Progress, strong_components, workspace
 
-_UNSORTED = -1
+_UNSORTED, _AT_FLOOR = -1, -2
 
 
 class Task(NamedTuple):
     """Label the edges of a:b whose strength within a:b is between `floor` and `ceiling`."""
 
     a: int
-    at: int  # _UNSORTED; or a:at is the carry, and at:b is sorted and still to come
+    at: int  # _UNSORTED; _AT_FLOOR; or a:at is the carry, and at:b is sorted and still to come
     b: int
     floor: float
     ceiling: float
@@ -83,6 +83,9 @@ def _label_all(work: Work, tester: Tester, lightest: float) -> None:
     tasks = [Task(0, _UNSORTED, len(bound), lightest, np.inf, 0, 2 * len(bound), True)]
     while tasks:
         a, at, b, floor, ceiling, stuck, size, pure = tasks.pop()
+        if at == _AT_FLOOR:
+            settle(work, drop_labelled(work, a, b), b, floor)
+            continue
         if at == _UNSORTED:
             a = drop_labelled(work, a, b)
             limits = sort_by_bound(work, tester.net, a, b, floor, tolerance)
@@ -103,6 +106,12 @@ def _label_all(work: Work, tester: Tester, lightest: float) -> None:
             inside, below = _separate(work, tester, a, end, k)
             if pure:
                 below = max(below, bound[end] if end < b else 0.0)
+                # Nearly all fell, and one vertex's cut weighs the floor. In a ring that cut alone
+                # brings the rest down, and halving the range would never reach it.
+                above = floor * (1 + 2 * tolerance) if tolerance else floor + 1
+                if 8 * (inside - a) < b - a and bound[b - 1] <= floor and above < below:
+                    tasks.append(Task(a, _AT_FLOOR, b, floor, floor, stuck, size, True))
+                    b, floor = _separate(work, tester, a, b, above)[0], above
                 tasks.append(Task(a, _UNSORTED, b, floor, below, stuck, size, True))
             tasks.append(Task(a, _UNSORTED, inside, k, top, stuck, size, True))
             continue
@@ -117,7 +126,8 @@ def _label_all(work: Work, tester: Tester, lightest: float) -> None:
                     k = min(bound[min(2 * at - a, b) - 1], ceiling)
                     end = level_end(bound, at, b, k)
                 tasks.append(Task(a, end, b, floor, k, stuck, size, pure))
-                tasks.append(Task(a, _UNSORTED, end, k, ceiling, stuck, size, False))
+                same = pure and end == b and k <= floor
+                tasks.append(Task(a, _UNSORTED, end, k, ceiling, stuck, size, same))
                 break
             inside, below = _separate(work, tester, a, end, k)
             settle(work, a, inside, k)
