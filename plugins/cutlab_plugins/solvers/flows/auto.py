@@ -51,10 +51,13 @@ def _between(graph: Graph, s: int, t: int) -> tuple[Preflow, Array, int, int]:
     if min(len(weights_at(net, x)) for x in (s, t)) * graph.n > _HUB * len(net.head):
         return *_spread_out(graph, pair_supply(graph, s, t)), s, t
     s, t = lighter_first(net, s, t)
-    state = flood(net, s, np.inf)
-    if drain(net, state, t, s, (1.0 if sparse(net) else 4.0) * (graph.n + len(net.head))):
-        flooded, state.excess[[s, t]] = weights_at(net, s).max(initial=0), 0.0
+    limit, budget = np.inf, (1.0 if sparse(net) else 4.0) * (graph.n + len(net.head))
+    while drain(net, state := flood(net, s, limit), t, s, budget):
+        state.excess[[s, t]] = 0.0
         side, value = reachable(graph, state.flow, np.append(np.flatnonzero(state.excess), s))
-        if flooded <= DROWNS * value and not side[t]:
+        if side[t]:
+            break
+        if min(weights_at(net, s).max(initial=0), limit) <= DROWNS * value:
             return state, side, s, t
+        limit = 2 * value  # the excess drowned the answer's digits; no arc needs more than a cut
     return *minimum_cut(net, pair_supply(graph, s, t)), s, t
