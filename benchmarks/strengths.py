@@ -45,7 +45,8 @@ def awkward() -> Iterator[Row]:
             ),
         }
         for name, graph in shapes.items():
-            row = _row(graph, unit := one_pass(graph), np.inf)[0]
+            row, passes = _row(graph, unit := one_pass(graph), np.inf)
+            row["exact"] = against(passes, 100 if "ladder" in name else np.inf)
             others = {
                 "sparsify": partial(cutlab.sparsify, keep=0.5),
                 "max_flow": partial(cutlab.max_flow, s=1, t=graph.n // 2),
