@@ -15,7 +15,7 @@ from cutlab import Flow, Graph
 from ..._shared.residual import Preflow, by_edge, network, pair_supply, reachable, sparse
 from .boykov_kolmogorov import augment
 from .pseudoflow import minimum_cut
-from .push_relabel import DROWNS, drain, facing, flood, lighter_first, weights_at
+from .push_relabel import drain, facing, flood, keeps_digits, lighter_first, weights_at
 
 _HUB = 16  # times the mean number of arcs; such a terminal stands for many
 _SEARCH_PASSES = 12.0
@@ -57,7 +57,7 @@ def _between(graph: Graph, s: int, t: int) -> tuple[Preflow, Array, int, int]:
         side, value = reachable(graph, state.flow, np.append(np.flatnonzero(state.excess), s))
         if side[t]:
             break
-        if min(weights_at(net, s).max(initial=0), limit) <= DROWNS * value:
+        if keeps_digits(net, s, limit, value):
             return state, side, s, t
         limit = 2 * value  # the excess drowned the answer's digits; no arc needs more than a cut
     return *minimum_cut(net, pair_supply(graph, s, t)), s, t

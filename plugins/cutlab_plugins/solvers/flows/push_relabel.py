@@ -40,7 +40,7 @@ def push_relabel(graph: Graph, s: int, t: int) -> Flow:
         preflow, source, sink = _maximum_preflow(net, s, t, limit)
         drain(net, preflow, source, sink)
         side, value = reachable(graph, preflow.flow, [source])
-        if min(weights_at(net, source).max(initial=0), limit) <= DROWNS * value and not side[sink]:
+        if keeps_digits(net, source, limit, value) and not side[sink]:
             break
         if value == 0 and not side[sink]:
             preflow.flow[:] = 0.0
@@ -51,6 +51,11 @@ def push_relabel(graph: Graph, s: int, t: int) -> Flow:
 
 def weights_at(net: Network, x: int) -> Array:
     return net.weight[net.start[x] : net.start[x + 1]]
+
+
+def keeps_digits(net: Network, s: int, limit: float, value: float) -> bool:
+    """Whether a flood from s, up to `limit` an arc, is small enough for an answer of `value`."""
+    return bool(min(weights_at(net, s).max(initial=0), limit) <= DROWNS * value)
 
 
 def facing(graph: Graph, flow: Array, side: Array, forward: bool) -> tuple[Array, Array]:
