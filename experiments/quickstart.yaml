@@ -1,12 +1,16 @@
-# Twenty label-cleaning cuts on a dense graph of 500,000 edges, each solved whole and on samples.
+# Three samplers at three sizes, by four estimators. Flows are solved on a dense graph and its
+# samples, and the sparsest-cut linear program on a small one.
 name: quickstart
 graphs:
-  - {generator: planted, n: 1500, p_in: 0.8, p_out: 0.1, weights: uniform}
+  - {name: dense, generator: planted, n: 800, p_in: 0.8, p_out: 0.1, weights: integer}
+  - {name: small, generator: planted, n: 50, p_in: 0.9, p_out: 0.15, weights: integer}
 estimators: [window]
 samplers:
-  - {name: balanced, keep: 0.05, estimator: [exact, certificate, partition, window]}
-  - {name: [compression, smoothing], keep: 0.05}
+  - {name: balanced, keep: &sizes [0.15, 0.3, 0.5], estimator: [exact, certificate, partition, window]}
+  - {name: [compression, smoothing], keep: *sizes}
 solvers:
-  - {name: auto, queries: {draw: labels, count: 20}}
+  - {name: [auto, push-relabel, augmenting-paths], graphs: dense, queries: {draw: labels, count: 5}}
+  - {name: [sparsest-cut-lp, spectral-sweep], graphs: small}
 metrics: [cut-error]
 seeds: 2
+timing: {repeats: 3, seconds: 0.05}

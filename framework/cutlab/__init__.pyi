@@ -31,11 +31,13 @@ from ._plugins.hooks import Metric as Metric
 from ._plugins.hooks import Sampler as Sampler
 from ._plugins.hooks import Solver as Solver
 from ._plugins.hooks import hookimpl as hookimpl
-from ._results.figures import error_figure as error_figure
-from ._results.figures import estimate_figure as estimate_figure
-from ._results.figures import speedup_figure as speedup_figure
-from ._results.figures import time_figure as time_figure
-from ._results.store import load_results as load_results
+from ._results.load import load_results as load_results
+from ._results.report.figures import error_figure as error_figure
+from ._results.report.figures import estimate_figure as estimate_figure
+from ._results.report.figures import metric_figure as metric_figure
+from ._results.report.figures import speedup_figure as speedup_figure
+from ._results.report.figures import time_figure as time_figure
+from ._results.scoreboard import scoreboard as scoreboard
 from ._results.summary import summarize as summarize
 from ._run.runner import run as run
 

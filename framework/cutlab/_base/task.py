@@ -8,6 +8,7 @@ TIMEOUT, MEMORY, INVALID = "timeout", "memory", "invalid"
 BAD_INPUT, NO_ROOM = "bad-input", "no-room"  # these stop the run, and are no row's status
 FINAL = (OK, SKIPPED)  # any other outcome is tried again by the next run
 ARTIFACT_STAGES = ("graph", "estimate", "sample", "terminals")
+TIMED_STAGES = ("estimate", "sample", "solve")
 
 
 class Call(NamedTuple):
@@ -48,7 +49,13 @@ class Outcome:
     traceback: str = ""
 
 
+class Timing(NamedTuple):
+    repeats: int = 7  # the most calls that are timed
+    seconds: float = 1.0  # a step that takes this long is run once
+
+
 class Setup(NamedTuple):
     plugin_files: list[str]
     seconds: float | None
     memory: int | None
+    timing: Timing = Timing()

@@ -4,6 +4,7 @@ import json
 import math
 import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Annotated, Any
 
@@ -12,7 +13,7 @@ import typer
 from .._base.text import printable
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-_MOST_LABELS = 12
+_MOST_LABELS, _MOST_ROWS, _MOST_TABLES = 12, 16, 6
 
 
 def show(result: dict[str, Any], as_json: bool) -> None:
@@ -69,3 +70,16 @@ def show_wide_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> Non
     for block in blocks:
         show_table([header[i] for i in block], ([row[i] for i in block] for row in rows))
         print()
+
+
+def show_section(section: Any) -> None:
+    """A report's section, without its charts."""
+    width = min(shutil.get_terminal_size().columns, 100)
+    print(printable(textwrap.fill(f"{section.title}. {section.note}", width)))
+    for table in section.tables[:_MOST_TABLES]:
+        print(printable(f"{table.title}:\n") * bool(table.title), end="")
+        more = len(table.text) - _MOST_ROWS
+        show_wide_table(list(table.text), table.text.head(_MOST_ROWS).to_numpy().tolist())
+        print(f"... and {more:,} more rows, in the report\n\n" * (more > 0), end="")
+    more = len(section.tables) - _MOST_TABLES
+    print(f"... and {more:,} more tables, in the report\n\n" * (more > 0), end="")

@@ -35,8 +35,12 @@ def recommend(
     from .._base.atomic import atomic
     from .._base.errors import holding_notices
     from .._methods.samples import default_estimator
-    from .._results.page import write_report
-    from .._results.scoreboard import board, samples, scores_of, standings
+    from .._results.load import as_table
+    from .._results.names import labelled
+    from .._results.ranks import samples, standings
+    from .._results.report.page import write_report
+    from .._results.report.views import sampler_tables
+    from .._results.scoreboard import ranked_by, sampler_board
     from .._run.recommend import comparison
     from .._run.runner import run_spec
 
@@ -58,42 +62,32 @@ def recommend(
         if out:
             with atomic(folder / path.name) as temporary:
                 temporary.write_bytes(path.read_bytes())
-    rows = samples(results.table).assign(size="")
-    if (ranked := standings(rows, scores_of(results.table, results.info))).empty:
+    table = as_table(results.table)
+    rows, scores = samples(labelled(table)).assign(size="", league=""), ranked_by(table)
+    if (board := sampler_board(rows, scores, apart=True))["rank"].isna().all():
         raise CutlabError("No sample could be ranked. Choose metrics that say which way is better.")
-    view, report = board(ranked), str(write_report(results, folder)) if out else None
-    rows = rows.assign(seconds=rows["estimate_seconds"] + rows["sample_seconds"])
-    view["seconds"] = [
-        f"{x:.2g}" for x in rows.groupby("method")["seconds"].median()[view["method"]]
-    ]
-    command = _command(given, rows[rows["method"] == view["method"][0]].iloc[0], spec)
+    report = str(write_report(results, folder / "report.html")) if out else None
+    spent = rows["estimate_seconds"] * rows["strengths_used"] + rows["sample_seconds"]
+    board["seconds"] = board["method"].map(spent.groupby(rows["method"]).median())
+    best = board["method"][0]
+    command = _command(given, rows[rows["method"] == best].iloc[0], spec)
     if given.as_json:
-        show_json(
-            {
-                "best": view["method"][0],
-                "command": command,
-                "report": report,
-                "methods": _methods(ranked, view),
-            }
-        )
+        methods = _methods(standings(rows, scores), board)
+        show_json({"best": best, "command": command, "report": report, "methods": methods})
     else:
+        view = sampler_tables(board, rows, scores)[0].text
         show_wide_table([name.removesuffix("-error") for name in view], view.to_numpy().tolist())
         print(f"Means of {seeds} seeds, by mean rank. * is the best, or within seed noise of it.")
-        print(
-            printable(
-                f"Best overall: {view['method'][0]}\n  {command}"
-                + f"\nReport: {report}" * bool(out)
-            )
-        )
+        print(printable(f"Best overall: {best}\n  {command}" + f"\nReport: {report}" * bool(out)))
     raise typer.Exit(0 if results.table["status"].isin(FINAL).all() else 1)
 
 
-def _methods(ranked: Any, view: Any) -> list[dict[str, Any]]:
+def _methods(ranked: Any, board: Any) -> list[dict[str, Any]]:
     found = []
-    for method, seconds in zip(view["method"], view["seconds"], strict=True):
-        own = ranked[ranked["method"] == method].set_index("metric")
+    for row in board.to_dict("records"):
+        own = ranked[ranked["method"] == row["method"]].set_index("metric")
         found.append({
-            "method": method, "rank": float(own["rank"].mean()), "seconds": float(seconds),
+            **{key: row[key] for key in ("method", "rank", "kept", "seconds")},
             "means": own["mean"].to_dict(), "ranks": own["rank"].to_dict(),
         })  # fmt: skip
     return found
@@ -101,7 +95,7 @@ def _methods(ranked: Any, view: Any) -> list[dict[str, Any]]:
 
 def _command(given: Input, row: Any, spec: dict[str, Any]) -> str:
     """The command that makes this row's sample."""
-    name = row["sampler"].partition(" ")[0]
+    name = row["sampler:name"]
     entry = next(entry for entry in spec["samplers"] if entry["name"] == name)
     size = "edges" if "edges" in entry else "keep"
     words = [
@@ -116,6 +110,7 @@ def _command(given: Input, row: Any, spec: dict[str, Any]) -> str:
     ]
     words += ["--estimator", row["estimator"]] * (row["estimator"] != "none")
     words += ["--set", "rescale=true"] * ("rescale" in entry)
+    words += [word for file in spec["plugins"] for word in ("--plugin", file)]
     for key, value in given.options.items():
         if isinstance(value, bool):
             words.append(f"--{'' if value else 'no-'}{key}")

@@ -3,19 +3,18 @@
 import json
 import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from .._base.task import FINAL
 from .._base.text import printable
-from .output import Json, show, show_json, show_table
+from .output import Json, show, show_json, show_section, show_table
 
 Spec = Annotated[Path, Argument(metavar="SPEC", help="A YAML spec.")]
 Folder = Annotated[Path, Argument(metavar="DIR", help="The folder that a run wrote.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Folder for results [results/NAME].")]
-_MOST_ROWS = 16
 
 
 def register(app: typer.Typer) -> None:
@@ -34,9 +33,9 @@ def run(
 ) -> None:
     """Run what is not yet done of a spec."""
     from .._base.terminal import say
-    from .._results.page import write_report
-    from .._results.scoreboard import board, samples, scores_of, standings
-    from .._results.summary import headline, overview, summarize, tally
+    from .._results.report.outline import outline
+    from .._results.report.page import write_report
+    from .._results.summary import summarize, tally
     from .._run.runner import run_spec
 
     try:
@@ -44,7 +43,7 @@ def run(
     except KeyboardInterrupt:
         say("Stopped. Finished trials are kept, and the same command does the rest.")
         raise typer.Exit(130) from None
-    table, page = results.table, write_report(results, folder)
+    table, page = results.table, write_report(results, folder / "report.html")
     if as_json:
         show_json({
             "trials": len(table), "status": table["status"].value_counts().to_dict(),
@@ -52,15 +51,10 @@ def run(
             "summary": json.loads(summarize(table).to_json(orient="records", double_precision=15)),
         })  # fmt: skip
     else:
-        views, scores = overview(table), scores_of(table, results.info)
-        if len(scores) > 1 and len(ranked := standings(samples(table), scores)):
-            note = "Means, or mean ranks over several graphs or sizes; * is best, ties included."
-            views = [("Scoreboard", note, board(ranked)), *(x for x in views if x[0] == "Solvers")]
-        for title, note, view in views:
-            print(f"{title}. {note}")
-            show_table(view.columns, view.head(_MOST_ROWS).itertuples(index=False))
-            print(f"... and {len(view) - _MOST_ROWS:,} more\n" * (len(view) > _MOST_ROWS))
-        print(printable(f"{headline(table)}\n\n{tally(table)}"))
+        found = outline(results, drawn=False)
+        for section in found.sections:
+            show_section(section)
+        print(printable("\n".join([*found.lead, *found.alerts, "", tally(table)])))
         print(printable(f"Table:  {folder / 'results.parquet'}\nReport: {page}"))
     raise typer.Exit(0 if table["status"].isin(FINAL).all() else 1)
 
@@ -78,19 +72,35 @@ def check(spec: Spec, out: Out = None, as_json: Json = False) -> None:
     print(printable(f"{spec} is valid: {counts}."))
 
 
-def report(folder: Folder, as_json: Json = False) -> None:
-    """Write DIR/report.html, one page that works offline."""
-    from .._results.page import write_report
-    from .._results.store import open_results
+def report(
+    folders: Annotated[list[Path], Argument(metavar="DIR...", help="Folders that runs wrote.")],
+    export: Annotated[
+        Path | None, Option(metavar="DIR", help="Write figures and tables for a paper here too.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="The page [DIR/report.html; several: report.html]."),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Write one page that works offline, for one run or several."""
+    from .._results.load import open_runs
+    from .._results.report import export as files
+    from .._results.report.page import write_report
 
-    page = write_report(open_results(folder), folder.parent if folder.is_file() else folder)
-    show({"report": str(page)}, as_json)
+    first, *others = folders
+    results = open_runs(folders if others else first)
+    home = Path() if others else first.parent if first.is_file() else first
+    found: dict[str, Any] = {"report": str(write_report(results, out or home / "report.html"))}
+    if export:
+        found["exported"] = list(map(str, files.export(results, export)))
+    show(found, as_json)
 
 
 def compare(before: Folder, after: Folder, as_json: Json = False) -> None:
     """Show what changed between two runs beyond seed noise."""
     from .._results.compare import compare as differences
-    from .._results.store import load_results
+    from .._results.load import load_results
 
     found = differences(load_results(before), load_results(after))
     if as_json:

@@ -62,6 +62,15 @@ def check_sample(graph: Graph, found: Any) -> Graph | list[Graph]:
     return groups
 
 
+def most_edges(m: int, keep: Any, edges: Any) -> float:
+    """The most that a sample may keep. Fair coins pass it in fewer than 1 draw of 100,000."""
+    if edges is not None:
+        return float(edges)
+    if not isinstance(keep, int | float) or not 0 <= keep <= 1:
+        return math.inf
+    return keep * m + 4.5 * math.sqrt(keep * m) + 3
+
+
 def _on_same_vertices(graph: Graph, found: Any) -> Graph:
     if not isinstance(found, Graph):
         raise InvalidAnswer(f"Expected a cutlab.Graph, not {type(found).__name__}.")

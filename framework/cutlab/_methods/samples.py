@@ -10,7 +10,7 @@ from .._base.memory import TooLarge
 from .._graph.graph import Graph
 from .._graph.laplacian import Laplacian
 from .._io.convert import as_graph
-from .._plugins.params import SIZES, bind, parameters, random_stream, yield_to
+from .._plugins.params import SIZES, bind, needs_strengths, parameters, random_stream, yield_to
 from .._plugins.registry import installed
 from .checks import check_sample
 from .cut_error import error_bound
@@ -100,11 +100,10 @@ def sparsify(
             )
         given = {"keep": 1.0}
     bind(plugin, given | params, seed)  # bad parameters are refused before any work is done
+    needed = needs_strengths(plugin, given | params)
     with pointing_to_streams():
         graph = as_graph(g)
-        estimates = strengths(
-            graph, estimator := estimator or default_estimator(graph, plugin.uses_strengths)
-        )
+        estimates = strengths(graph, estimator := estimator or default_estimator(graph, needed))
     estimates.flags.writeable = False
 
     def draw(size: dict[str, Any], seed: Any) -> Graph:

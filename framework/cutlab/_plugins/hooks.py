@@ -82,6 +82,8 @@ class Sampler(Plugin):
         Its parameter `edges` is a size: it keeps exactly that many, or all if there are no more.
     uses_strengths : bool
         If false, no estimator is run for it unless one is named for it.
+    strengths_for : sequence of str
+        If it uses strengths only when given one of these parameters, their names.
 
     Examples
     --------
@@ -97,6 +99,7 @@ class Sampler(Plugin):
     theorem: bool = False
     exact_size: bool = False
     uses_strengths: bool = True
+    strengths_for: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

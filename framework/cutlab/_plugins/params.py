@@ -125,6 +125,17 @@ def sizes_of(sampler: Sampler) -> tuple[str, ...]:
     return (*SIZES, "edges") if sampler.exact_size else SIZES
 
 
+def needs_strengths(sampler: Any, given: Mapping[str, Any]) -> bool:
+    if sampler.name == "none" or not sampler.uses_strengths:
+        return False
+    only = sampler.strengths_for
+    return not only or any(given.get(key) is not None for key in only)
+
+
+def is_random(plugin: Plugin) -> bool:
+    return "rng" in _signature(plugin.function).parameters
+
+
 def _check_one_size(
     owner: str, known: dict[str, Parameter], given: Mapping[str, Any], sizes: Sequence[str]
 ) -> None:

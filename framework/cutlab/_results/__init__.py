@@ -1,1 +1,1 @@
-"""The store, the table, summaries, figures and the page."""
+"""The store, the table, summaries, scoreboards and the report."""

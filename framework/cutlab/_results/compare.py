@@ -8,8 +8,9 @@ import pandas
 from pandas import DataFrame
 
 from .._base.task import OK
-from .scoreboard import chance_of_noise
-from .summary import PARTS, labelled, settings
+from .load import as_table
+from .names import PARTS, labelled, settings
+from .ranks import chance_of_noise
 from .table import COLUMNS
 
 _ANSWERS = ["strength_cost", "edges_kept", "value", "exact_value", "ratio", "lower_bound"]
@@ -20,6 +21,7 @@ _SIGNIFICANCE = 0.01
 
 def compare(before: DataFrame, after: DataFrame) -> dict[str, Any]:
     """Settings that only one run has, and for the rest, the measures that differ."""
+    before, after = as_table(before), as_table(after)
     both = pandas.concat([before.assign(run_=0), after.assign(run_=1)], ignore_index=True)
     keys, names = settings(both), labelled(both)[PARTS]
     measured = [name for name in both if name not in (*COLUMNS, *keys, "run_")]

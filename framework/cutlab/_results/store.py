@@ -20,7 +20,9 @@ from .._base.task import (
     Outcome,
 )
 from .._spec.plan import Plan
-from .table import build_table
+from .judge import judge
+from .table import build_table, inward, outward
+from .upgrade import upgrade
 
 FORMAT_VERSION = 1
 TABLE = "results.parquet"
@@ -32,28 +34,6 @@ class Results:
     info: dict[str, Any]  # provenance, the number of trials planned, and probes of the estimates
 
 
-def load_results(path: str | os.PathLike[str]) -> pandas.DataFrame:
-    """Open the table of a run. An unfinished run gives what is done.
-
-    Parameters
-    ----------
-    path : str or path
-        The folder that the run wrote, or its Parquet file.
-
-    Returns
-    -------
-    pandas.DataFrame
-        As `run` returned it.
-
-    Examples
-    --------
-    >>> table = cutlab.run("spec.yaml", "out")
-    >>> cutlab.load_results("out").equals(table)
-    True
-    """
-    return open_results(path).table
-
-
 def open_results(path: str | os.PathLike[str]) -> Results:
     path = Path(path)
     store = Store(path.parent if path.name == TABLE or path.is_file() else path)
@@ -61,6 +41,8 @@ def open_results(path: str | os.PathLike[str]) -> Results:
     store.check_version()
     if file.exists():
         results = Results(_parquet(file, lambda: pandas.read_parquet(file)), _parquet_info(file))
+        if "strengths_used" not in results.table:
+            results.table = outward(upgrade(inward(results.table), results.info))
     elif (store.private / "plan.json").exists():
         plan = _read_json(store.private / "plan.json")
         results = _collect(plan["info"], plan["rows"], store.outcomes())
@@ -199,7 +181,7 @@ class Store:
 def _collect(info: dict[str, Any], rows: list[Any], outcomes: dict[str, Outcome]) -> Results:
     probes = {}
     for row in rows:
-        key = row["tasks"]["estimate"]
+        key = row["tasks"].get("estimate")
         if key not in probes and key in outcomes and "probes" in outcomes[key].values:
             what = {k: v for k, v in row["columns"].items() if k.startswith(("graph", "estimator"))}
             probes[key] = {
@@ -207,7 +189,10 @@ def _collect(info: dict[str, Any], rows: list[Any], outcomes: dict[str, Outcome]
                 "on": row["tasks"]["graph"],
                 "values": outcomes[key].values["probes"],
             }
-    return Results(build_table(rows, outcomes), {**info, "probes": list(probes.values())})
+    table, questions, samples = build_table(rows, outcomes)
+    current = all("strengths_used" in row["columns"] for row in rows)
+    table = judge(table, questions, samples) if current else upgrade(table, info)
+    return Results(outward(table), {**info, "probes": list(probes.values())})
 
 
 class _Damaged(CutlabError):

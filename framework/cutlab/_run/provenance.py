@@ -10,7 +10,6 @@ from typing import Any
 
 import psutil
 
-from .._plugins.hooks import column_of
 from .._spec.spec import Spec
 
 _LIBRARIES = ("cutlab", "numpy", "scipy", "numba", "pandas", "pyarrow", "networkx", "approx-chol")
@@ -18,14 +17,12 @@ _LIBRARIES = ("cutlab", "numpy", "scipy", "numba", "pandas", "pyarrow", "network
 
 def provenance(spec: Spec) -> dict[str, Any]:
     plugins = [point.dist.name for point in metadata.entry_points(group="cutlab") if point.dist]
-    metrics: list[Any] = [choice.plugin for choice in spec.metrics]
     return {
         "name": spec.name,
         "started": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         "spec": spec.text,
         "commit": _commit(spec.path.parent),
         "cutlab_commit": _commit(Path(__file__).parent, tracked="provenance.py"),
-        "scores": {column_of(m, m.score): [m.name, m.better] for m in metrics if m.better},
         "machine": machine(),
         "versions": {
             "python": platform.python_version(),

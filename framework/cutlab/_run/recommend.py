@@ -18,7 +18,12 @@ def comparison(
     for plugin, _ in registry.offers("sampler"):
         known = parameters(plugin.function)
         size = {"edges": edges} if plugin.exact_size else {"keep": edges / m}
-        if not size.keys() <= known.keys() or not _ready(plugin, *size):
+        if not size.keys() <= known.keys():
+            if plugin.name != "none":
+                notice(f"left out the sampler {plugin.name!r}, whose size cannot be set. "
+                       "Give it the parameter keep.")  # fmt: skip
+            continue
+        if not _ready(plugin, *size):
             continue
         entry = {"name": plugin.name, **size} | ({"rescale": True} if "rescale" in known else {})
         if plugin.name == "balanced":
@@ -45,4 +50,6 @@ def _ready(plugin: Plugin, *given: str) -> bool:
     ]
     if needs:
         notice(f"left out the {plugin.kind} {plugin.name!r}, which needs {needs[0]}. Use a spec.")
+    elif lacking := missing(plugin):
+        notice(f"left out the {plugin.kind} {plugin.name!r}: {lacking[0]} is not installed.")
     return not needs and not missing(plugin)

@@ -11,6 +11,7 @@ from .._base.errors import CutlabError, notice
 from .._base.machines import job_count
 from .._base.task import (
     FINAL,
+    INVALID,
     SKIPPED,
     Outcome,
     Setup,
@@ -59,6 +60,7 @@ def run(
     Notes
     -----
     Starting the workers takes about a second, and each trial costs 2 ms beyond its own work.
+    Short steps are repeated to time them; the key ``timing`` sets how often.
 
     Examples
     --------
@@ -76,7 +78,9 @@ def run_spec(
         raise CutlabError("Running a spec needs Linux or macOS. On Windows, use WSL.")
     jobs, spec = job_count(jobs), read_spec(path)
     plan, store = make_plan(spec), _store(spec, out)
-    setup = Setup(list(map(str, spec.plugin_files)), spec.limits.seconds, spec.limits.memory)
+    setup = Setup(
+        list(map(str, spec.plugin_files)), spec.limits.seconds, spec.limits.memory, spec.timing
+    )
     with store.writing():
         outcomes = _final(store.outcomes())
         executor: Executor = (
@@ -101,12 +105,16 @@ def run_spec(
                 with suppress(CutlabError):
                     store.finish(plan, outcomes)
                 raise
-        return store.finish(plan, outcomes), store.folder
+        results = store.finish(plan, outcomes)
+    beaten = results.table[(results.table["status"] == INVALID) & results.table["log"].isna()]
+    for graph, message in beaten[["graph", "message"]].drop_duplicates().values[:_MOST_SHOWN]:
+        say(f"{INVALID}: {graph} > {message}", "red")
+    return results, store.folder
 
 
 def check_spec(path: PathLike, out: PathLike | None) -> dict[str, Any]:
     """Validate a spec, read its files, and count its trials."""
-    from .._workers.stages import named_terminals, read_input
+    from .._workers.steps import named_terminals, read_input
 
     spec = read_spec(path)
     plan, store = make_plan(spec), _store(spec, out)

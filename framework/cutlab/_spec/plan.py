@@ -5,15 +5,18 @@ A task's seed comes from what it is. Its key also covers the code and data behin
 
 import itertools
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from .._base.task import Call, Task
+from .._base.task import TIMED_STAGES, Call, Task
 from .._io.catalogue import choose_format, is_built_in
+from .._methods.solve.cuts import balance_of
 from .._plugins.fingerprint import Fingerprints, digest, file_digest
-from .._plugins.params import parameters
+from .._plugins.hooks import Solver, column_of
+from .._plugins.params import is_random, needs_strengths, parameters
 from .queries import TerminalQuery
-from .spec import FILE, Choice, GraphChoice, SolverChoice, Spec
+from .spec import FILE, Choice, GraphChoice, SamplerChoice, SolverChoice, Spec
 
 Row = dict[str, Any]  # "columns": what ran; "tasks": role to key
 
@@ -28,32 +31,19 @@ class _Step(NamedTuple):
     task: Task
     identity: str
     columns: dict[str, Any]
+    idle: bool = False  # it would do nothing that is used, so it is never run and only seeds others
 
 
 def make_plan(spec: Spec) -> Plan:
     planner, seen = _Planner(spec), set()
-    queries = [(solver, query) for solver in spec.solvers for query in solver.queries]
     pairings = [(e, [s for s in spec.samplers if not s.estimators]) for e in spec.estimators]
     pairings += [(e, [sampler]) for sampler in spec.samplers for e in sampler.estimators or ()]
     for source, (estimator, samplers) in itertools.product(spec.graphs, pairings):
-        if not samplers:
-            continue
-        graph = planner.graph(source)
-        estimate = planner.step("estimate", estimator, graph=graph)
         for sampler, seed in itertools.product(samplers, spec.seeds):
-            sample = planner.step("sample", sampler, seed, graph=graph, estimate=estimate)
-            steps = {"graph": graph, "estimate": estimate, "sample": sample}
-            for metric in spec.metrics:
-                measured = planner.step("metric", metric, graph=graph, sample=sample)
-                steps[f"metric:{metric.plugin.name}"] = measured
-            for more in [planner.solve(*query, graph, sample) for query in queries] or [{}]:
-                columns: dict[str, Any] = {"seed": seed}
-                for step in (steps | more).values():
-                    columns |= step.columns
-                tasks = {role: step.task.key for role, step in (steps | more).items()}
-                if (mark := (columns["graph"], *tasks.values())) not in seen:
+            for row in planner.rows(source, estimator, sampler, seed):
+                if (mark := (row["columns"]["graph"], seed, *row["tasks"].items())) not in seen:
                     seen.add(mark)
-                    planner.plan.rows.append({"columns": columns, "tasks": tasks})
+                    planner.plan.rows.append(row)
     return planner.plan
 
 
@@ -61,6 +51,30 @@ class _Planner:
     def __init__(self, spec: Spec) -> None:
         self.spec, self.plan, self.code = spec, Plan(), Fingerprints(spec.registry)
         self.steps: dict[Any, _Step] = {}
+        metrics: list[Any] = [choice.plugin for choice in spec.metrics]
+        scores = {column_of(m, m.score): [m.name, m.better] for m in metrics}
+        self.scores = {"metrics": json.dumps(scores)} if scores else {}
+
+    def rows(
+        self, source: GraphChoice, estimator: Choice, sampler: SamplerChoice, seed: int
+    ) -> Iterator[Row]:
+        solvers = [s for s in self.spec.solvers if s.graphs is None or source.name in s.graphs]
+        graph, used = self.graph(source), needs_strengths(sampler.plugin, sampler.params)
+        estimate = self.step("estimate", estimator, idle=sampler.unasked and not used, graph=graph)
+        whole = sampler.plugin.name == "none"
+        sample = self.step("sample", sampler, seed, whole, graph=graph, estimate=estimate)
+        sample.task.details["lower_bounds"] = getattr(estimator.plugin, "lower_bound", False)
+        steps = {"graph": graph, "estimate": estimate, "sample": sample}
+        for metric in self.spec.metrics:
+            measured = self.step("metric", metric, graph=graph, sample=sample)
+            steps[f"metric:{metric.plugin.name}"] = measured
+        solves = [self.solve(s, query, graph, sample) for s in solvers for query in s.queries]
+        for more in solves or [{}]:
+            columns = {"seed": seed, "strengths_used": used, **self.scores}
+            for step in (steps | more).values():
+                columns |= {"estimator": "none"} if step is estimate and step.idle else step.columns
+            tasks = {role: step.task.key for role, step in (steps | more).items() if not step.idle}
+            yield {"columns": columns, "tasks": tasks}
 
     def add(
         self,
@@ -69,27 +83,37 @@ class _Planner:
         what: Any,
         call: Call | None,
         needs: dict[str, _Step],
+        idle: bool = False,
         **details: Any,
     ) -> _Step:
         identity = digest(stage, what, [step.identity for step in needs.values()])
-        keys = {role: step.task.key for role, step in needs.items()}
-        key = digest(identity, keys, call.fingerprint if call else self.code.framework)
+        keys = {role: step.task.key for role, step in needs.items() if not step.idle}
+        code = call.fingerprint if call else self.code.framework
+        key = digest(identity, keys, code, self.spec.timing if stage in TIMED_STAGES else None)
         task = Task(key, stage, title, call, int(identity, 16), keys, details)
-        return _Step(self.plan.tasks.setdefault(key, task), identity, {})
+        return _Step(task if idle else self.plan.tasks.setdefault(key, task), identity, {}, idle)
 
-    def step(self, stage: str, choice: Choice, seed: int | None = None, **needs: _Step) -> _Step:
-        memo = stage, id(choice), seed, *map(id, needs.values())
+    def step(
+        self,
+        stage: str,
+        choice: Choice,
+        seed: int | None = None,
+        idle: bool = False,
+        **needs: _Step,
+    ) -> _Step:
+        memo = stage, id(choice), seed, idle, *map(id, needs.values())
         if memo not in self.steps:
             plugin, known = choice.plugin, parameters(choice.plugin.function)
             call = Call(plugin.kind, plugin.name, choice.params, self.code.plugin(plugin))
             changed = {k: v for k, v in choice.params.items() if v != known[k].default}
             title = _title(plugin.name, choice.params | ({} if seed is None else {"seed": seed}))
-            if needs:
-                title = f"{needs.get('sample', [*needs.values()][-1]).task.title} > {title}"
-            step = self.add(stage, title, (plugin.name, changed, seed), call, needs)
+            if before := {role: step for role, step in needs.items() if not step.idle}:
+                title = f"{before.get('sample', [*before.values()][-1]).task.title} > {title}"
+            step = self.add(stage, title, (plugin.name, changed, seed), call, needs, idle)
             prefix = {"generator": "graph", "metric": f"metric_{plugin.name.replace('-', '_')}"}
             columns = _columns(prefix.get(plugin.kind, plugin.kind), choice)
             columns |= {} if plugin.kind in prefix else {plugin.kind: plugin.name}
+            columns |= claims(plugin, choice.params) if isinstance(plugin, Solver) else {}
             self.steps[memo] = step._replace(columns=columns)
         return self.steps[memo]
 
@@ -115,7 +139,7 @@ class _Planner:
         parameter = getattr(plugin, "file", "")
         call = Call(plugin.kind, plugin.name, source.params, self.code.plugin(plugin))
         what = plugin.name, source.params | {parameter: content}, source.seed or None
-        details = {"file": str(source.file), "content": content, "parameter": parameter}
+        details: Any = {"file": str(source.file), "content": content, "parameter": parameter}
         return self.add("graph", _title(plugin.name, source.params), what, call, {}, **details)
 
     def file(self, source: GraphChoice) -> _Step:
@@ -130,7 +154,7 @@ class _Planner:
                 "format", name, {}, self.code.plugin(self.spec.registry.get("format", name))
             )
         options = {k: v for k, v in source.params.items() if v is not None and v != "auto"}
-        details = {"file": str(source.file), "content": content, "options": options}
+        details: Any = {"file": str(source.file), "content": content, "options": options}
         details |= (
             {"address": source.address, "place": str(source.node.error(""))}
             if source.address
@@ -151,14 +175,28 @@ class _Planner:
     def solve(
         self, solver: SolverChoice, query: Any, graph: _Step, sample: _Step
     ) -> dict[str, _Step]:
-        asked = {}
+        asked: dict[str, Any] = {}
         if query is not None:
             if (memo := (id(graph), query)) not in self.steps:
                 self.steps[memo] = self.query(query, graph, str(solver.node.error("")))
             asked["query"] = self.steps[memo]
-        exact = self.step("solve", solver, None, graph=graph, **asked)
-        sampled = self.step("solve", solver, None, graph=graph, sample=sample, **asked)
+        if sample.idle:  # one solve fills both columns; a random solver's varies with the seed
+            seeded: dict[str, Any] = {"sample": sample} if is_random(solver.plugin) else {}
+            exact = sampled = self.step("solve", solver, graph=graph, **seeded, **asked)
+        else:
+            exact = self.step("solve", solver, graph=graph, **asked)
+            sampled = self.step("solve", solver, graph=graph, sample=sample, **asked)
         return {**asked, "solve": sampled, "exact": exact}
+
+
+def claims(solver: Solver, params: dict[str, Any]) -> dict[str, Any]:
+    """The columns that say which answers can be compared, and which must be the best."""
+    balance = balance_of(solver, params) if solver.problem == "bisection" else None
+    return {
+        "problem": solver.problem,
+        "problem_settings": balance and f"balance={balance:g}",
+        "claims_exact": solver.exact and solver.problem not in ("sparsest-cut", "bisection"),
+    }
 
 
 def _content(source: GraphChoice) -> str:

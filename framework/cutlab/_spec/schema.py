@@ -50,12 +50,14 @@ def spec_schema(registry: Registry) -> Schema:
         "name": _TEXT,
         "plugins": _axis(_TEXT) | {"description": "Python files. They run as code."},
         "graphs": _axis({"anyOf": graphs}),
-        **{f"{k}s": _axis({"anyOf": entries(k)}) for k in ("estimator", "solver", "metric")},
+        **{f"{k}s": _axis({"anyOf": entries(k)}) for k in ("estimator", "metric")},
+        "solvers": _axis({"anyOf": entries("solver", graphs=_axis(_TEXT))}),
         "samplers": _axis(
             {"anyOf": entries("sampler", estimator=_axis({"type": ["string", "object"]}))}
         ),
         "seeds": {"anyOf": [_COUNT, {"type": "array", "items": _WHOLE}]},
         "limits": _object(limits, []),
+        "timing": _object({"repeats": _COUNT, "seconds": limits["seconds"]}, []),
     }
     heading = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "cutlab spec"}
     return heading | _object(properties, ["graphs"])

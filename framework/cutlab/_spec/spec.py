@@ -12,7 +12,8 @@ from typing import Annotated, Any, Literal
 import pydantic
 from pydantic import Field
 
-from .._base.errors import CutlabError
+from .._base.errors import CutlabError, suggest
+from .._base.task import Timing
 from .._io.catalogue import choose_format
 from .._io.download import cached_path
 from .._plugins.hooks import Format, Plugin
@@ -32,6 +33,7 @@ KEYS = (
     "metrics",
     "seeds",
     "limits",
+    "timing",
 )
 
 
@@ -76,11 +78,13 @@ class GraphChoice(Choice):
 @dataclass
 class SamplerChoice(Choice):
     estimators: list[Choice] | None = None  # its own, in place of the spec's
+    unasked: bool = False  # nobody named an estimator for it
 
 
 @dataclass
 class SolverChoice(Choice):
     queries: list[Query] = field(default_factory=list)
+    graphs: list[str] | None = None  # the names of the only graphs that it runs on
 
 
 @dataclass
@@ -97,6 +101,7 @@ class Spec:
     metrics: list[Choice]
     seeds: list[int]
     limits: Limits
+    timing: Timing
 
 
 def read_spec(path: str | os.PathLike[str]) -> Spec:
@@ -120,16 +125,22 @@ def read_spec(path: str | os.PathLike[str]) -> Spec:
     def choices(kind: str, default: str = "") -> list[Choice]:
         return [c for node in items(f"{kind}s", default) for c in reader.choices(kind, node)]
 
+    graphs = [c for node in items("graphs") for c in reader.graphs(node)]
+    reader.names = {graph.name for graph in graphs}
     spec = Spec(
-        path, text, name, files, reader.registry,
-        graphs=[c for node in items("graphs") for c in reader.graphs(node)],
+        path, text, name, files, reader.registry, graphs,
         estimators=choices("estimator", "window"),
         samplers=[c for node in items("samplers", "none") for c in reader.samplers(node)],
         solvers=[c for node in items("solvers") for c in reader.solvers(node)],
         metrics=choices("metric"),
         seeds=_seeds(top["seeds"]) if "seeds" in top else [0],
         limits=_limits(top["limits"]) if "limits" in top else Limits(),
+        timing=_timing(top["timing"]) if "timing" in top else Timing(),
     )  # fmt: skip
+    sampled = any(sampler.plugin.name != "none" for sampler in spec.samplers)
+    if not items("estimators") and (sampled or spec.solvers or spec.metrics):
+        for sampler in spec.samplers:
+            sampler.unasked |= sampler.estimators is None
     for i, metric in enumerate(spec.metrics):
         if any(metric.plugin is other.plugin for other in spec.metrics[:i]):
             raise metric.node.error("a metric has one set of columns, so it can be listed once.")
@@ -146,6 +157,7 @@ def read_spec(path: str | os.PathLike[str]) -> Spec:
 class _Reader:
     def __init__(self, registry: Registry, path: Path) -> None:
         self.registry, self.path, self.expanded = registry, path, 0
+        self.names: set[str] = set()  # of the graphs
 
     def choices(self, kind: str, node: Node, name_key: str = "name", *own: str) -> list[Choice]:
         fields = dict(node.value) if isinstance(node.value, dict) else {name_key: node}
@@ -168,7 +180,8 @@ class _Reader:
         axes = {
             key: axis(value, key in known and known[key].takes_list)
             for key, value in fields.items()
-            if key not in own or (key in ("seed", "queries", "estimator") and key in known)
+            if key not in own
+            or (key in ("seed", "queries", "estimator", "graphs") and key in known)
         }
         self.grow(node, math.prod(map(len, axes.values())))
         found = []
@@ -250,31 +263,37 @@ class _Reader:
         found = []
         for c in self.choices("sampler", node, "name", "estimator"):
             named = node.value.get("estimator") if isinstance(node.value, dict) else None
+            unasked = False
             if named is None or "estimator" in c.params:
-                named = (
-                    None
-                    if getattr(c.plugin, "uses_strengths", True)
-                    else replace(node, value="none", text="none")
-                )
+                unasked = not getattr(c.plugin, "uses_strengths", True)
+                named = replace(node, value="none", text="none") if unasked else None
             own = named and [e for item in axis(named) for e in self.choices("estimator", item)]
-            found.append(SamplerChoice(c.plugin, c.params, c.node, own or None))
+            found.append(SamplerChoice(c.plugin, c.params, c.node, own or None, unasked))
         return found
 
     def solvers(self, node: Node) -> list[SolverChoice]:
         fields, found = node.value if isinstance(node.value, dict) else {}, []
         read = functools.cache(lambda: read_queries(fields["queries"], self.path))
-        for c in self.choices("solver", node, "name", "pairs", "queries"):
+        for c in self.choices("solver", node, "name", "pairs", "queries", "graphs"):
+            only = None if "graphs" in c.params else self.graph_names(fields.get("graphs"))
             pairs = fields.get("pairs")
             terminals = None if "queries" in c.params else fields.get("queries")
             asked = pairs or terminals
             if getattr(c.plugin, "problem", "") == "max-flow":
                 queries = (read_pairs(pairs) if pairs else []) + (read() if terminals else [])
-                found.append(SolverChoice(c.plugin, c.params, asked or node, queries or [0]))
+                found.append(SolverChoice(c.plugin, c.params, asked or node, queries or [0], only))
             elif asked:
                 raise asked.error(f"{c.plugin.name!r} takes no s and t. Remove this key.")
             else:
-                found.append(SolverChoice(c.plugin, c.params, node, [None]))
+                found.append(SolverChoice(c.plugin, c.params, node, [None], only))
         return found
+
+    def graph_names(self, node: Node | None) -> list[str] | None:
+        for name in axis(node) if node else ():
+            if name.word() not in self.names:
+                hint = suggest(name.word(), self.names)
+                raise name.error(f"no graph here is named {name.word()!r}. {hint}")
+        return [name.word() for name in axis(node)] if node else None
 
 
 def _seeds(node: Node) -> list[int]:
@@ -292,3 +311,14 @@ def _limits(node: Node) -> Limits:
         raise wrong.error(
             f"{wrong.plain()!r} is not a positive amount. Write, say, seconds: 300 or memory: 4GiB."
         ) from None
+
+
+def _timing(node: Node) -> Timing:
+    fields, timing = node.fields("repeats", "seconds"), Timing()
+    if "repeats" in fields:
+        timing = timing._replace(repeats=len(counted(fields["repeats"])))
+    if (long := fields.get("seconds")) is not None:
+        if type(long.value) not in (int, float) or not 0 < long.value < math.inf:
+            raise long.error(f"{long.plain()!r} is not a positive time. Write, say, seconds: 1.")
+        timing = timing._replace(seconds=float(long.value))
+    return timing

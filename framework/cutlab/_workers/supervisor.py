@@ -50,7 +50,7 @@ class Worker:
         self.usable = True
 
     def run(self, job: Job) -> Outcome:
-        _, seconds, memory = Setup([], None, None) if "file" in job.paths else self.setup
+        seconds, memory = (None, None) if "file" in job.paths else self.setup[1:3]
         paused, baseline, spent, since = True, 0, 0.0, time.monotonic()
         try:
             self.connection.send(job)
@@ -64,7 +64,8 @@ class Worker:
                     return message
                 if message is not None:
                     spent, since = spent + (0 if paused else elapsed), since + elapsed
-                    self.pid, paused, baseline = message
+                    self.pid, paused, baseline, anew = message
+                    spent *= not anew
                 elif paused:
                     if elapsed > _LONGEST_PAUSE:
                         return self._stop(TIMEOUT, "It never finished importing or compiling.")

@@ -28,7 +28,8 @@ from .._graph.graph import Graph
 from .._plugins.registry import Registry
 from .meter import Meter
 from .processes import end_descendants
-from .stages import BadInput, Stages
+from .stages import Stages
+from .steps import BadInput
 
 _STATUSES = {
     Skip: SKIPPED,
@@ -54,11 +55,11 @@ def serve(channel: int, log: int) -> None:
             return
         Graph.from_edges([0], [1]).adjacency()  # the first kernel also starts numba itself
 
-        def report(paused: bool, baseline: int) -> None:
+        def report(paused: bool, baseline: int, anew: bool) -> None:
             if os.getpid() == pid:
-                connection.send((pid, paused, baseline))
+                connection.send((pid, paused, baseline, anew))
 
-        stages = Stages(registry, Meter(report))
+        stages = Stages(registry, Meter(report), setup.timing)
         while True:
             outcome = _attempt(stages, connection.recv())
             if os.getpid() != pid:  # a plugin forked, and its child came back here
@@ -74,7 +75,7 @@ def _attempt(stages: Stages, job: Job) -> Outcome:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", Notice)
         try:
-            outcome = Outcome(OK, values=getattr(stages, job.task.stage)(job))
+            outcome = Outcome(OK, values=stages.run(job))
         except BaseException as error:  # a plugin may raise anything, SystemExit included
             outcome = _failure(error)
     os.chdir(folder)
@@ -86,7 +87,8 @@ def _attempt(stages: Stages, job: Job) -> Outcome:
     if left := end_descendants(spare=frozenset({getattr(helper, "_pid", 0)})):
         killed = f"Killed {count(left, 'child process', 'child processes')} that it left running."
         outcome.message = f"{outcome.message} {killed}".strip()
-    outcome.values["peak_memory_bytes"] = stages.meter.peak_bytes()
+    if "peak_memory_bytes" not in outcome.values:
+        outcome.values["peak_memory_bytes"] = stages.meter.peak_bytes()
     return outcome
 
 

@@ -111,7 +111,7 @@ class EstimatorSuite(_OnGraphs):
 
 
 class SamplerSuite(_OnGraphs):
-    """Checks `exact_size`, `unbiased` over `draws` seeds, and `theorem` on two joined cliques."""
+    """Checks `keep`, `exact_size`, `unbiased` over `draws` seeds, and `theorem` on two cliques."""
 
     kind = "sampler"
     draws: ClassVar[int] = 1000
@@ -134,6 +134,20 @@ class SamplerSuite(_OnGraphs):
         for edges in {1, graph.m // 2 + 1, min(graph.n - 1, graph.m) or 1, graph.m + 1}:
             (sample,) = self._sample(*self._inputs(graph), params=params | {"edges": edges})
             _require(sample.m == min(edges, graph.m), f"For {edges=} it keeps {sample.m}.")
+
+    @pytest.mark.parametrize("keep", [0.1, 0.24, 0.6])
+    def test_stays_within_keep(self, keep: float) -> None:
+        if "keep" not in parameters(self.item.function):
+            pytest.skip("It does not take keep.")
+        u, v = np.triu_indices(80, 1)
+        graph = Graph.from_edges(u, v, np.random.default_rng(0).integers(1, 4, len(u)))
+        strengths = installed().get("estimator", "exact").function(graph)
+        others = (*sizes_of(self.item), "groups", "divide")
+        params = {key: x for key, x in self.params.items() if key not in others} | {"keep": keep}
+        for seed in range(3):
+            (sample,) = self._sample(graph, strengths.copy(), seed=seed, params=params)
+            within = sample.m <= _checks.most_edges(graph.m, keep, None)
+            _require(within, f"For {keep=} it keeps {sample.m / graph.m:.0%} of the edges.")
 
     def test_unbiased(self) -> None:
         if not self.item.unbiased:

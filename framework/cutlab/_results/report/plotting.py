@@ -1,0 +1,100 @@
+"""Charts as plotly figures."""
+
+import html
+import math
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from .parts import GREY, Axis, Panel, Series
+
+_MARKS = ("circle", "square", "diamond", "triangle-up", "x")
+_GRID = {"gridcolor": "#e8e8e8", "zeroline": False, "automargin": True, "title": {"standoff": 8}}
+
+
+def figure(panels: list[Panel]) -> go.Figure:
+    return go.Figure(description(panels, titled=True))
+
+
+def description(panels: list[Panel], titled: bool) -> dict[str, Any]:
+    """The panels one above the other, as plain data. A series has one entry in the legend."""
+    heights = [70 + 22 * len(p.y.names) if p.y.names else 300 for p in panels]
+    gap, top, listed = 90, 0.0, set[str]()
+    whole = max(sum(heights) + gap * (len(panels) - 1), 1)
+    data, layout = [], dict[str, Any](annotations=[], shapes=[])
+    for i, (panel, height) in enumerate(zip(panels, heights, strict=True)):
+        x, y = (f"{name}{i + 1 if i else ''}" for name in "xy")
+        domain = [max(0.0, 1 - (top + height) / whole), 1 - top / whole]
+        top += height + gap
+        layout[f"xaxis{x[1:]}"] = _axis(panel.x, [s.x for s in panel.series]) | {"anchor": y}
+        layout[f"yaxis{y[1:]}"] = _axis(panel.y, [s.y for s in panel.series]) | {
+            "anchor": x,
+            "domain": domain,
+        }
+        for series in panel.series:
+            shown = series.listed and series.entry not in listed
+            listed |= {series.entry} if shown else set()
+            data.append(
+                _trace(series, bool(panel.y.names)) | {"xaxis": x, "yaxis": y, "showlegend": shown}
+            )
+        if titled:
+            layout["annotations"].append({
+                "text": _plain(panel.title), "showarrow": False, "xref": "paper", "yref": "paper",
+                "x": 0.5, "y": domain[1], "yanchor": "bottom",
+            })  # fmt: skip
+        if panel.rule is not None:
+            layout["shapes"].append({
+                "type": "line", "xref": f"{x} domain", "yref": y, "x0": 0, "x1": 1,
+                "y0": panel.rule, "y1": panel.rule, "line": {"color": "#222", "width": 1},
+            })  # fmt: skip
+    legend = 20 + 19 * math.ceil(len(listed) / 2) if listed else 0
+    return {"data": data, "layout": layout | {
+        "template": {}, "height": max(whole + 40 + legend, 100), "font": {"size": 12},
+        "margin": {"l": 10, "r": 10, "t": 30 if titled else 6, "b": 10}, "showlegend": bool(listed),
+        "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"},
+    }}  # fmt: skip
+
+
+def _plain(text: str) -> str:
+    """plotly reads its labels as markup, so users' names are escaped."""
+    return html.escape(text, quote=False)
+
+
+def _axis(axis: Axis, values: list[Any]) -> dict[str, Any]:
+    if count := len(axis.names):
+        ticks = {"tickvals": list(range(count)), "ticktext": list(map(_plain, axis.names))}
+        return _GRID | ticks | {"range": [count - 0.5, -0.5]}
+    found = _GRID | {"title": {"text": _plain(axis.title), "standoff": 8}}
+    found["tickformat"] = ".3~%" if axis.percent else ",~g"
+    if not axis.log:
+        return found | {"rangemode": "tozero"}
+    numbers = [x for part in values for x in part if 0 < x < math.inf] or [1]
+    span = max(numbers) / min(numbers)
+    return found | {"type": "log"} | ({} if span < 4 else {"dtick": "D2" if span < 200 else 1})
+
+
+def _trace(series: Series, sideways: bool) -> dict[str, Any]:
+    colour, grey = series.style.colour, series.style.colour == GREY
+    x, y = np.asarray(series.x, float), np.asarray(series.y, float)
+    size = (5 if grey or (len(x) > 50 and not series.line) else 8) * np.asarray(series.marked)
+    trace = {
+        "type": "scatter", "x": x.tolist(), "y": y.tolist(), "zorder": int(not grey),
+        "name": _plain(series.entry), "legendgroup": series.entry, "legendrank": 1 + grey,
+        "hovertext": _plain(series.name), "hoverinfo": "x+text" if sideways else "x+y+text",
+        "mode": "+".join(["lines"] * bool(series.line) + ["markers"] * bool(size.any())),
+        "marker": {"color": colour, "symbol": _MARKS[series.style.mark], "opacity": 1,
+                   "size": size.tolist()},
+        "line": {
+            "color": colour, "width": 1 if grey or series.line == "dot" else 2,
+            "dash": "dot" if series.line == "dot" else "solid",
+            "shape": "hv" if series.line == "step" else "linear",
+        },
+    }  # fmt: skip
+    if series.span and (sideways or not grey):
+        (low, high), middle = map(np.asarray, series.span), x if sideways else y
+        trace["error_x" if sideways else "error_y"] = {
+            "array": (high - middle).tolist(), "arrayminus": (middle - low).tolist(),
+            "thickness": 1, "width": 2, "color": colour,
+        }  # fmt: skip
+    return trace
