@@ -12,16 +12,15 @@ from cutlab._methods.solve.draws import groups
 
 from .common import Row, graphs, share, timed
 from .problems import Problem, digits, noisy_labels
-from .tables import against
 from .terminals import capacities, with_pseudoflow
 
 
 def payoff() -> Iterator[Row]:
     graph, classes = digits()
     asked, keep = [noisy_labels(graph, classes, seed) for seed in range(50)], 20 * graph.n / graph.m
-    yield _queries("digits, 1.6M edges", graph, keep, asked, target=5)
+    yield _queries("digits, 1.6M edges", graph, keep, asked)
     yield _queries("digits, 1.6M edges", graph, keep, asked[:1])
-    for name, graph in graphs("harvard.npz", "facebook_combined.txt"):
+    for name, graph in graphs("harvard", "facebook"):
         drawn = (groups(graph, np.random.default_rng(seed)) for seed in range(50))
         asked = [{"s": np.flatnonzero(x.source), "t": np.flatnonzero(x.sink)} for x in drawn]
         yield _queries(name, graph, 0.25, asked)
@@ -44,13 +43,13 @@ def payoff() -> Iterator[Row]:
         yield {
             "work": solver, "graph": f"planted, {graph.m:,} edges", "keep": keep,
             "smaller side": share(best.side), "against": "the same solver",
-            "solving alone": against(exact / seconds, 5, at_least=True),
+            "solving alone": exact / seconds,
             "end to end": exact / (setup + seconds),
-            "worst answer ÷ exact": against(cut.value / best.value, 1.05),
+            "worst answer ÷ exact": cut.value / best.value,
         }  # fmt: skip
 
 
-def _queries(name: str, graph: Graph, keep: float, asked: list[Any], target: float = 0) -> Row:
+def _queries(name: str, graph: Graph, keep: float, asked: list[Any]) -> Row:
     """The rival is whichever exact method is the fastest on the first three queries."""
 
     def answers(g: Graph, queries: list[Any] = asked, **how: Any) -> list[cutlab.Cut]:
@@ -77,7 +76,6 @@ def _queries(name: str, graph: Graph, keep: float, asked: list[Any], target: flo
         "work": f"{len(asked)} × min_cut", "graph": name, "keep": keep,
         "smaller side": share(best[0].side), "against": rival,
         "solving alone": again / alone,
-        "end to end": against(exact / whole, target, at_least=True),
-        "worst answer ÷ exact":
-            f"**{worst:.4f}**" if target and worst > 1.01 else f"{worst:.4f}",
+        "end to end": exact / whole,
+        "worst answer ÷ exact": f"{worst:.4f}",
     }  # fmt: skip

@@ -2,7 +2,6 @@
 
 import math
 import multiprocessing
-import sys
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -13,8 +12,6 @@ from scipy.sparse.csgraph import connected_components
 import cutlab
 from cutlab import Graph
 
-from .tables import ROOT
-
 Row = dict[str, object]
 FAMILIES: dict[str, tuple[str, dict[str, Any]]] = {
     "planted": ("planted", {"n": 2000, "p_in": 0.8, "p_out": 0.1}),
@@ -23,20 +20,16 @@ FAMILIES: dict[str, tuple[str, dict[str, Any]]] = {
     "grid 3-D": ("grid", {"side": 70, "dimensions": 3}),
     "preferential": ("preferential-attachment", {"n": 100_000, "attach": 10}),
 }
-SOCIAL = ("facebook_combined.txt", "astro-ph.graph")
+SOCIAL = ("facebook", "astro-ph")
 
 
 def graphs(*names: str) -> Iterator[tuple[str, Graph]]:
-    """Families of about a million edges, and those real graphs that are at hand."""
+    """Families of about a million edges, and data sets."""
     for name in names:
-        path = ROOT.parent / "shared" / "graphs" / name
         if name in FAMILIES:
             yield name, cutlab.generate(FAMILIES[name][0], **FAMILIES[name][1])
-        elif path.exists():
-            graph = cutlab.read_graph(path, symmetrize="sum" if path.suffix == ".max" else None)
-            yield path.stem, fresh(graph)
         else:
-            print(f"{name} is not in ../shared/graphs, so it is left out.", file=sys.stderr)
+            yield name, fresh(cutlab.load_dataset(name))
 
 
 def real(graph: Graph) -> Graph:

@@ -25,7 +25,6 @@ from .common import (
     timed_peer,
 )
 from .flows import as_igraph
-from .tables import against
 
 
 def largest_component(graph: Graph) -> Graph:
@@ -53,7 +52,7 @@ def global_min_cut() -> Iterator[Row]:
             yield {
                 "graph": name, "weights": weights, "cutlab": 1000 * seconds,
                 "VieCut": milliseconds(theirs, value),
-                "VieCut ÷ cutlab": against(theirs / seconds, 1, at_least=True),
+                "VieCut ÷ cutlab": theirs / seconds,
             }  # fmt: skip
 
 
@@ -78,7 +77,7 @@ def cut_tree() -> Iterator[Row]:
             yield {
                 "graph": name, "n": graph.n, "weights": weights, "cutlab": 1000 * seconds,
                 "igraph": milliseconds(theirs, values),
-                "igraph ÷ cutlab": against(theirs / seconds, 5, at_least=True),
+                "igraph ÷ cutlab": theirs / seconds,
             }  # fmt: skip
 
 
@@ -86,14 +85,14 @@ def cut_tree_at_scale() -> Iterator[Row]:
     sizes = (10**4, 10**5, 10**6)
     laws = ((f"power law, {n:,}", cutlab.generate("preferential-attachment", n=n)) for n in sizes)
     before = 0.0
-    for name, graph in (*graphs("astro-ph.graph", "harvard.npz"), *laws):
+    for name, graph in (*graphs("astro-ph", "harvard"), *laws):
         unit, runs = one_pass(graph), 3 if graph.n < 10**6 else 1
         seconds, weighted = (timed(cutlab.cut_tree, g, runs)[0] for g in (graph, real(graph)))
         yield {
             "graph": name, "edges": graph.m, "seconds": seconds,
-            "passes": against(seconds / unit, 40),
-            "passes, real weights": against(weighted / unit, 150),
-            "÷ the row above": against(seconds / before, 15) if before else "",
+            "passes": seconds / unit,
+            "passes, real weights": weighted / unit,
+            "÷ the row above": seconds / before if before else "",
         }  # fmt: skip
         before = seconds * name.startswith("power law")
 
@@ -133,7 +132,7 @@ def sparsest_cut() -> Iterator[Row]:
             theirs, optimum = timed_peer(partial(compact_program, graph), 120)
             if optimum is not None and abs(optimum / cut.lower_bound - 1) > 1e-6:
                 raise SystemExit(f"The compact program gives {optimum}, not {cut.lower_bound}.")
-            row["compact program ÷ cutlab"] = against(theirs / seconds, 20, at_least=True)
+            row["compact program ÷ cutlab"] = theirs / seconds
         yield row
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import cutlab
 
 from .common import Row
-from .tables import ROOT, against
+from .tables import ROOT
 
 README = (
     "sparsify small.csv sample.csv --keep 0.2",
@@ -42,19 +42,17 @@ def first_run() -> Iterator[Row]:
         seconds(sys.executable, "-m venv bare", "-m venv ready")
         bare = seconds("bare/bin/pip", "install ./source", CUTLAB_BUILD_SECONDS="0")
         ready = seconds("ready/bin/pip", "install ./source")
-        yield _row(f"what compiling adds to a `pip install .` of {bare:.0f} s", ready - bare, 60)
-        yield _row("then the README's three commands", seconds("ready/bin/cutlab", *README), 8)
-        yield _row("or `sparsify` of a million edges", seconds("ready/bin/cutlab", *MILLION), 10)
+        yield _row(f"what compiling adds to a `pip install .` of {bare:.0f} s", ready - bare)
+        yield _row("then the README's three commands", seconds("ready/bin/cutlab", *README))
+        yield _row("or `sparsify` of a million edges", seconds("ready/bin/cutlab", *MILLION))
         yield _row("the three commands with nothing compiled", seconds("bare/bin/cutlab", *README))
         seconds("bare/bin/pip", "wheel --no-deps ./source")
         seconds("bare/bin/pip", f"install --force-reinstall --no-deps {next(home.glob('*.whl'))}")
-        yield _row("a million edges, from a wheel", seconds("bare/bin/cutlab", *MILLION), 3)
+        yield _row("a million edges, from a wheel", seconds("bare/bin/cutlab", *MILLION))
         seconds("source/scripts/setup", "", PYTHON=sys.executable)
         quickstart = seconds("source/scripts/quickstart", "")
-        yield _row("`scripts/quickstart`, after its install step", quickstart, 20)
+        yield _row("`scripts/quickstart`, after its install step", quickstart)
 
 
-def _row(what: str, seconds: float, target: int = 0) -> Row:
-    if not target:
-        return {"measure": what, "seconds": seconds}
-    return {"measure": what, "seconds": against(seconds, target), "target": f"≤ {target}"}
+def _row(what: str, seconds: float) -> Row:
+    return {"measure": what, "seconds": seconds}

@@ -26,7 +26,6 @@ from .common import (
     timed,
     timed_peer,
 )
-from .tables import against
 
 
 def ours(g: Graph, s: int, t: int) -> cutlab.Cut:
@@ -89,7 +88,7 @@ def cases() -> Iterator[tuple[str, str, Graph, int, int]]:
         v = np.concatenate([grid.v, np.repeat([n, n + 1], len(face))])
         walled = Graph.from_edges(u, v, np.append(grid.w, np.full(2 * len(face), 1000)))
         yield f"grid {side}^{dimensions}, face to face", "integer", walled, n, n + 1
-    for name, graph in graphs("ak-4102.max"):
+    for name, graph in graphs("ak-4102"):
         yield f"{name}, its own s and t", "integer", graph, 0, 1
         yield f"{name}, 15093 to 293", "integer", graph, 15092, 292
 
@@ -113,5 +112,4 @@ def flows() -> Iterator[Row]:
                 agree(cut.value, answer, f"{peer} on {name}")
                 row[peer] = milliseconds(theirs, answer)
                 times.append(theirs)
-        target = 2 if name in ("planted", "geometric") else 1
-        yield row | {"fastest peer ÷ cutlab": against(min(times) / seconds, target, at_least=True)}
+        yield row | {"fastest peer ÷ cutlab": min(times) / seconds}

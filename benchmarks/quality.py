@@ -14,7 +14,6 @@ from cutlab._plugins.registry import installed
 
 from .common import FAMILIES, Row, fresh, graphs, real, timed
 from .cuts import largest_component
-from .tables import against
 
 SEEDS = 6
 OURS = {
@@ -31,7 +30,7 @@ THEIRS = ("RandomEdge", "LocalDegree", "LocalSimilarity", "ForestFire")
 
 
 def error_by_size() -> Iterator[Row]:
-    named = dict(graphs("jazz.graph", "polblogs.graph", "facebook_combined.txt"))
+    named = dict(graphs("jazz", "polblogs", "facebook"))
     cases = [("planted", cutlab.generate("planted", n=1500), keep) for keep in (0.05, 0.1)]
     cases += [
         (name, largest_component(g), keep) for name, g in named.items() for keep in (0.25, 0.5)
@@ -56,9 +55,9 @@ def error_by_size() -> Iterator[Row]:
             )
             cell = f"{rescaled_error(graph, spanner):.2f} at {spanner.m / graph.m:.0%}"
             rows.setdefault("networkx 3-spanner", {})[column] = cell
-        for rival, target in (("compression", 0.45), ("compression by resistance", 0.6)):
+        for rival in ("compression", "compression by resistance"):
             ratio = round(found["balanced"] / found[rival], 2)
-            rows.setdefault(f"balanced ÷ {rival}", {})[column] = against(ratio, target)
+            rows.setdefault(f"balanced ÷ {rival}", {})[column] = ratio
     yield from (
         {"method": method, **rows[method]} for method in sorted(rows, key=lambda m: "÷" in m)
     )
@@ -91,7 +90,7 @@ def measuring() -> Iterator[Row]:
         seconds, error = timed(partial(cutlab.cut_error, h=sample), graph, runs=1)
         yield {
             "call": "cut_error", "graph": name, "edges kept": f"{sample.m / graph.m:.1%}",
-            "found": error.found, "bound": error.bound, "seconds": against(seconds, 10),
+            "found": error.found, "bound": error.bound, "seconds": seconds,
         }  # fmt: skip
     for name, graph in graphs("planted"):
         for call, how in (("max_error", {"max_error": 0.3}), ("epsilon", {"epsilon": 0.3})):

@@ -16,7 +16,6 @@ import cutlab
 from cutlab._workers.meter import Meter
 
 from .common import FAMILIES, Row, fresh, real, timed
-from .tables import against, cell
 
 TENFOLD = {
     "planted": {"n": 6325},
@@ -28,8 +27,8 @@ METER = Meter(lambda *_: None)
 sparsify = partial(cutlab.sparsify, keep=0.1)
 
 
-def _row(what: str, value: float, target: float) -> Row:
-    return {"measure": what, "measured": against(value, target), "target": f"≤ {cell(target)}"}
+def _row(what: str, value: float) -> Row:
+    return {"measure": what, "measured": value}
 
 
 def _peak_per_edge(graph: cutlab.Graph) -> float:
@@ -49,11 +48,9 @@ def scale() -> Iterator[Row]:
         generator, params = FAMILIES[family]
         small, large = (cutlab.generate(generator, **params | more) for more in ({}, larger))
         growth = timed(sparsify, large, runs=3)[0] / timed(sparsify, small)[0]
-        yield _row(f"`sparsify`, {family}: time at ten times the edges ÷ time", growth, 14)
+        yield _row(f"`sparsify`, {family}: time at ten times the edges ÷ time", growth)
         peak = max(_peak_per_edge(large), _peak_per_edge(real(large)))
-        yield _row(
-            f"`sparsify`, {family}, {large.m / 1e6:.0f}M edges: peak bytes an edge", peak, 100
-        )
+        yield _row(f"`sparsify`, {family}, {large.m / 1e6:.0f}M edges: peak bytes an edge", peak)
 
 
 @contextmanager
@@ -84,7 +81,7 @@ def _reading(folder: Path) -> Iterator[Row]:
         if not (np.array_equal(read.u, graph.u) and np.array_equal(read.v, graph.v)):
             raise SystemExit("The edge list came back changed.")
         theirs = timed(partial(pandas.read_csv, path), runs=3)[0]
-        yield _row(f"reading 10M lines, {form} ÷ `pandas.read_csv`", ours / theirs, 1.5)
+        yield _row(f"reading 10M lines, {form} ÷ `pandas.read_csv`", ours / theirs)
 
 
 def _starting(folder: Path) -> Iterator[Row]:
@@ -95,18 +92,17 @@ def _starting(folder: Path) -> Iterator[Row]:
     cutlab.write_graph(
         cutlab.generate("planted", n=200, weights="uniform"), small := folder / "small.csv"
     )
-    yield _row("`cutlab --help`, seconds", seconds("--help"), 0.3)
+    yield _row("`cutlab --help`, seconds", seconds("--help"))
     yield _row(
         "`cutlab sparsify` on a small file, seconds",
         seconds("sparsify", small, folder / "out.csv", "--keep", 0.2),
-        2,
     )
     (spec := folder / "spec.yaml").write_text(
         "graphs: [{generator: complete, n: 12}]\nsamplers: [{name: compression, keep: 0.5}]\n"
         "solvers: [push-relabel]\nseeds: 2000"
     )
     runs = (timed(partial(cutlab.run, spec, folder / name), runs=1)[0] for name in "ab")
-    yield _row("a run of 2,000 tiny trials, ms a trial, all included", min(runs) / 2, 10)
+    yield _row("a run of 2,000 tiny trials, ms a trial, all included", min(runs) / 2)
 
 
 def huge() -> Iterator[Row]:

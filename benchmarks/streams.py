@@ -18,14 +18,14 @@ from cutlab._methods.streams import stream
 
 from .common import Row, graphs, real
 from .problems import digits
-from .tables import ROOT, against
+from .tables import ROOT, cell
 
 GIB, KEPT = 2**30, 2_000_000
 
 
 def error() -> Iterator[Row]:
     planted = real(cutlab.generate("planted", n=3000, p_in=0.8, p_out=0.1))
-    cases = [("planted, real", planted), ("digits", digits()[0]), *graphs("harvard.npz")]
+    cases = [("planted, real", planted), ("digits", digits()[0]), *graphs("harvard")]
     for name, g in cases:
         edges, seeds = (8 if name == "harvard" else 15) * g.n, range(3)
 
@@ -43,7 +43,7 @@ def error() -> Iterator[Row]:
             memory = 285 * 2**20 + 520 * edges + 500 * g.n
             how: Any = {"edges": edges, "memory": memory}
             ratio = mean(cutlab.sparsify_stream(chunks, seed=seed, **how) for seed in seeds) / base
-            row[key] = "{} ({})".format(*(against(round(x, 2), 1.1) for x in ratio))
+            row[key] = "{} ({})".format(*(cell(round(x, 2)) for x in ratio))
         yield row
 
 
@@ -128,13 +128,13 @@ def files() -> Iterator[Row]:
             whole, two = _measured(source=source, whole=True), _measured(source=source)
             yield {"run": f"{name}, in memory", **whole}
             time, memory = (two[key] / whole[key] for key in ("seconds", "peak GiB"))
-            verdict = f"{against(time, 1.2)} of the time, {against(memory, 0.25)} of the memory"
+            verdict = f"{cell(time)} of the time, {cell(memory)} of the memory"
             yield {"run": f"{name}, two threads", **two, "comparison": verdict}
         one = _measured(source=parts, jobs=1)
-        gain = against(one["seconds"] / two["seconds"], 1.6, at_least=True)
+        gain = cell(one["seconds"] / two["seconds"])
         yield {"run": "Parquet folder, one thread", **one, "comparison": f"two: {gain} as fast"}
         one, two = (_measured(source=parts, workers=k) | {"peak GiB": ""} for k in (1, 2))
-        gain = against(one["seconds"] / two["seconds"], 1.6, at_least=True)
+        gain = cell(one["seconds"] / two["seconds"])
         yield {
             "run": "Parquet folder, one Dask worker",
             **one,
@@ -145,8 +145,7 @@ def files() -> Iterator[Row]:
 def billion() -> Iterator[Row]:
     tenth, whole = _measured(source=1e8), _measured(source=1e9)
     yield {"run": "all pairs of 14,143 points", **tenth}
-    growth = against(whole["seconds"] / tenth["seconds"], 11)
-    whole |= {"seconds": against(whole["seconds"], 300), "peak GiB": against(whole["peak GiB"], 2)}
+    growth = cell(whole["seconds"] / tenth["seconds"])
     yield {"run": "all pairs of 44,722 points", **whole, "comparison": f"{growth} times as long"}
 
 

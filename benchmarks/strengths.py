@@ -9,18 +9,15 @@ import cutlab
 from cutlab import Graph
 
 from .common import FAMILIES, SOCIAL, Row, graphs, one_pass, real, timed
-from .tables import against, cell
+from .tables import cell
 
 
 def usual() -> Iterator[Row]:
     for name, graph in graphs(*SOCIAL, *FAMILIES):
-        unit, large = one_pass(graph), graph.m > 800_000
-        limit = {"planted": 40}.get(name, np.inf if large else 20)
+        unit = one_pass(graph)
         for weights, weighted in (("unit", graph), ("real", real(graph))):
-            row, passes = _row(weighted, unit, 10 if large else np.inf)
-            row["exact"], limit = against(passes, limit), 4 * passes
             seconds = timed(partial(cutlab.sparsify, keep=0.1), weighted)[0]
-            row["sparsify"] = against(seconds / unit, 15 if large else np.inf)
+            row = _row(weighted, unit) | {"sparsify": seconds / unit}
             yield {"graph": name, "weights": weights, **row}
 
 
@@ -45,8 +42,7 @@ def awkward() -> Iterator[Row]:
             ),
         }
         for name, graph in shapes.items():
-            row, passes = _row(graph, unit := one_pass(graph), np.inf)
-            row["exact"] = against(passes, 100 if "ladder" in name else np.inf)
+            row = _row(graph, unit := one_pass(graph))
             others = {
                 "sparsify": partial(cutlab.sparsify, keep=0.5),
                 "max_flow": partial(cutlab.max_flow, s=1, t=graph.n // 2),
@@ -65,7 +61,7 @@ def _ladder(rungs: int, rng: np.random.Generator) -> Graph:
     return Graph.from_edges(u, v, 1 + rng.random(3 * rungs))
 
 
-def _row(graph: Graph, unit: float, limit: float) -> tuple[Row, float]:
+def _row(graph: Graph, unit: float) -> Row:
     exact_seconds, true = timed(cutlab.strengths, graph)
     row: Row = {"edges": graph.m, "pass, ms": 1000 * unit, "exact": exact_seconds / unit}
     for name in ("certificate", "partition", "window"):
@@ -73,5 +69,5 @@ def _row(graph: Graph, unit: float, limit: float) -> tuple[Row, float]:
         if (k > true * (1 + 1e-9)).any():
             raise SystemExit(f"{name} exceeds a true strength.")
         cost = float((graph.w / k).sum() / (graph.n - 1))
-        row[name] = f"{against(seconds / unit, limit)} ({cell(round(cost, 1))})"
-    return row, exact_seconds / unit
+        row[name] = f"{cell(seconds / unit)} ({cell(round(cost, 1))})"
+    return row

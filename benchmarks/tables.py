@@ -26,9 +26,3 @@ def cell(value: object) -> str:
     if isinstance(value, float):
         return "" if value != value else f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
     return f"{value:,}" if isinstance(value, int) else str(value)
-
-
-def against(value: float, target: float, at_least: bool = False) -> str:
-    """A figure, in bold if it misses its target."""
-    met = value >= target if at_least else value <= target
-    return cell(float(value)) if met else f"**{cell(float(value))}**"

@@ -14,7 +14,6 @@ from cutlab import Graph
 
 from .common import Row, agree, fresh, milliseconds, share, timed, timed_peer
 from .problems import Problem, problems
-from .tables import against
 
 
 def capacities(problem: Problem) -> tuple[Array, Array]:
@@ -71,9 +70,9 @@ def real_answers() -> Iterator[Row]:
             yield {
                 "problem": problem.name, "weights": weights, "smaller side": share(cut.side),
                 "cutlab": 1000 * seconds, "thinhpf": milliseconds(*hpf),
-                "PyMaxflow": milliseconds(*bk), "cutlab ÷ faster peer": against(ratios[-1], 1.25),
+                "PyMaxflow": milliseconds(*bk), "cutlab ÷ faster peer": ratios[-1],
             }  # fmt: skip
     yield {
         "problem": "geometric mean",
-        "cutlab ÷ faster peer": against(geometric_mean(ratios), 0.8),
+        "cutlab ÷ faster peer": geometric_mean(ratios),
     }

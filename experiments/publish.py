@@ -1,9 +1,9 @@
 """Run the experiments; write each one's table to results/ and into docs/findings.md."""
 
 import shutil
+import subprocess
 import sys
 from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,6 @@ from benchmarks.tables import ROOT, publish
 from pandas import DataFrame
 
 import cutlab
-from cutlab._results.scoreboard import board, samples, scores_of, standings
-from cutlab._results.store import open_results
 
 
 def by_estimator(table: DataFrame, axis: str) -> DataFrame:
@@ -24,22 +22,19 @@ def by_estimator(table: DataFrame, axis: str) -> DataFrame:
     return wide.reset_index().rename(columns={"m": "edges", "graph_decades": "decades"})
 
 
-def ranked(table: DataFrame) -> DataFrame:
-    info = open_results(ROOT / "results" / "shootout").info
-    return standings(samples(table), scores_of(table, info))
-
-
 def shootout(table: DataFrame) -> DataFrame:
-    """The mean ranks; the winners on each graph and the default's own figures go beside them."""
-    found, page = ranked(table), ROOT / "docs" / "findings.md"
-    found.to_csv(ROOT / "results" / "shootout-means.csv", index=False, float_format="%.4g")
-    ranks = found.groupby(["graph", "metric", "method"], sort=False)["rank"].mean()
-    winners = ranks.groupby(["graph", "metric"], sort=False).apply(_winner).unstack()
-    winners = winners.loc[found["graph"].unique(), found["metric"].unique()]
+    """The mean ranks; the winners on each graph and one graph's own figures go beside them."""
+    means, ranks = (cutlab.scoreboard(table, by_graph=True, ranks=x) for x in (False, True))
+    means.to_csv(ROOT / "results" / "shootout-means.csv", index=False, float_format="%.4g")
+    metrics, page = list(means.columns[5:]), ROOT / "docs" / "findings.md"
+    by_method = ranks.groupby(["graph", "method"], sort=False)[metrics].mean()
+    winners = by_method.groupby("graph", sort=False).agg(_winner)
     publish(page, "shootout-winners", winners.reset_index().to_dict("records"))
-    one = board(found[(found["graph"] == "facebook") & (found["size"] == "keep=0.15")])
-    publish(page, "shootout-facebook", _starred(one).to_dict("records"))
-    return _starred(board(found))
+    one = means[(means["graph"] == "facebook") & (means["size"] == "keep=0.15")]
+    publish(page, "shootout-facebook", one[["method", *metrics]].to_dict("records"))
+    overall = ranks.groupby("method")[["rank", *metrics]].mean().sort_values("rank").round(1)
+    marked = overall.map("{:.1f}".format)
+    return marked.mask(overall == overall.min(), "**" + marked + "**").reset_index()
 
 
 def _winner(ranks: Any) -> str:
@@ -47,10 +42,6 @@ def _winner(ranks: Any) -> str:
     best = ranks.index.get_level_values("method")[ranks == ranks.min()]
     names = list(dict.fromkeys(x.removeprefix("networkit-").partition(" ")[0] for x in best))
     return ", ".join(names) if len(names) < 3 else f"{len(names)} tie"
-
-
-def _starred(view: DataFrame) -> DataFrame:
-    return view.replace(r"^(.*)\*$", r"**\1**", regex=True)
 
 
 def weak_cut(table: DataFrame) -> DataFrame:
@@ -76,23 +67,25 @@ def error_by_rho(table: DataFrame) -> DataFrame:
 
 
 def error_by_size(table: DataFrame) -> DataFrame:
-    draw(cutlab.error_figure(table), ROOT / "docs" / "error.png")
     wide = table.pivot_table("cut_error_found", "sampler_keep", "sampler", sort=False)
     return wide.reset_index().rename(columns={"sampler_keep": "keep"})
 
 
-def draw(figure: Any, path: Path) -> None:
-    """The README's picture, which needs Chromium and the dev extra."""
+def picture() -> None:
+    """The README's picture of the quickstart's report, which needs Chromium and the dev extra."""
     if not (shutil.which("chromium") and find_spec("playwright")):
-        print(f"{path.name} is left as it is: it needs chromium and playwright.", file=sys.stderr)
+        print("report.png is left as it is: it needs chromium and playwright.", file=sys.stderr)
         return
     from playwright.sync_api import sync_playwright
 
-    figure.update_layout(width=760, height=330, font_size=14)
+    command = [sys.executable, "-m", "cutlab", "run", "experiments/quickstart.yaml"]
+    subprocess.run(command, cwd=ROOT, check=True)
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        page.set_content(figure.to_html(config={"staticPlot": True}))
-        page.locator(".main-svg").first.screenshot(path=path)
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1150, "height": 900})
+        page.goto((ROOT / "results" / "quickstart" / "report.html").as_uri())
+        page.locator(".legend").first.wait_for()
+        page.screenshot(path=ROOT / "docs" / "report.png")
 
 
 def smoothing(table: DataFrame) -> DataFrame:
@@ -135,11 +128,14 @@ TABLES = {
 
 
 def main() -> None:
-    if unknown := set(sys.argv[1:]) - set(TABLES):
+    if unknown := set(sys.argv[1:]) - {*TABLES, "picture"}:
         raise SystemExit(
             f"There is no experiment {min(unknown)}. Choose from: {', '.join(TABLES)}."
         )
-    for name in sys.argv[1:] or TABLES:
+    for name in sys.argv[1:] or [*TABLES, "picture"]:
+        if name == "picture":
+            picture()
+            continue
         table = cutlab.run(
             ROOT / "experiments" / f"{name}.yaml",
             ROOT / "results" / name,

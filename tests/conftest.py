@@ -1,4 +1,6 @@
+import os
 import textwrap
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -8,6 +10,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )  # fmt: skip
 settings.load_profile("seeded")
+os.environ["CUTLAB_DATA"] = str(Path(__file__).parents[2] / "shared" / "graphs")
 
 
 @pytest.fixture

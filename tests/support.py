@@ -20,7 +20,8 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared/graphs 
 ANSWERS = json.loads((SHARED / "answers.json").read_text()) if SHARED.is_dir() else {}
 CUTLAB = [sys.executable, "-m", "cutlab"]
 TIMINGS = ["estimate_seconds", "sample_seconds", "solve_seconds", "exact_seconds"]
-MEASURED = [*TIMINGS, "peak_memory_bytes", "speedup", "break_even_queries"]
+SPREADS = [name.replace("seconds", "spread") for name in TIMINGS]
+MEASURED = [*TIMINGS, *SPREADS, "peak_memory_bytes", "speedup", "break_even_queries"]
 
 WEIGHTS = {
     "unit": st.just(1.0),

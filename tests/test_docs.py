@@ -9,7 +9,8 @@ import pytest
 
 import cutlab
 from cutlab._results.table import COLUMNS
-from support import ROOT, SHARED, cli
+from cutlab._run.runner import check_spec
+from support import ROOT, cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -63,16 +64,41 @@ def test_examples_run_and_links_resolve(page, write, tmp_path, monkeypatch):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
-def test_every_column_is_defined():
-    manual = (ROOT / "docs" / "results.md").read_text()
-    assert [name for name in COLUMNS if f"`{name}`" not in manual] == []
+def test_the_table_of_columns_is_true_of_a_real_run(quickstart):
+    kinds = {"text": "O", "integer": "i", "float": "f", "boolean": "b"}
+    rows = re.findall(r"(?m)^\| (`.*?`) \| (\w+) \|", (ROOT / "docs" / "results.md").read_text())
+    said = {name: kinds[kind] for names, kind in rows for name in re.findall(r"\w+", names)}
+    del said["run"]
+    assert said == {name: quickstart[name].dtype.kind for name in COLUMNS}
+    assert quickstart.smaller_side.between(1, quickstart.n // 2).all()
 
 
-def test_the_quickstart_runs_and_every_experiment_is_valid(tmp_path):
-    table = cutlab.run(ROOT / "experiments" / "quickstart.yaml", tmp_path)
-    assert set(table.status) == {"ok"}
-    assert (table.smaller_side > 0.05).all()
+@pytest.fixture(scope="module")
+def quickstart(tmp_path_factory):
+    return cutlab.run(ROOT / "experiments" / "quickstart.yaml", tmp_path_factory.mktemp("first"))
+
+
+def test_the_quickstart_asks_real_questions(quickstart):
+    assert set(quickstart.status) == {"ok"}
+    assert (quickstart.smaller_side / quickstart.n).median() > 0.4
+
+
+def test_every_experiment_is_valid_and_nothing_needs_shared(tmp_path):
     for spec in (ROOT / "experiments").glob("*.yaml"):
-        if SHARED.is_dir() or "shared/graphs" not in spec.read_text():
-            assert cli("check", spec, "--out", tmp_path).returncode == 0
+        assert check_spec(spec, tmp_path)["trials"]
         assert spec.stem == "quickstart" or (ROOT / "results" / f"{spec.stem}.csv").exists()
+    users = [*PAGES, *ROOT.glob("experiments/*.*"), *ROOT.glob("benchmarks/*.py")]
+    naming = [path.name for path in users if re.search(r'\.\./shared|"shared"', path.read_text())]
+    assert naming == []
+
+
+def test_the_example_notebook_runs(tmp_path):
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    book = nbformat.read(ROOT / "examples" / "new-sampler.ipynb", 4)
+    place = {"metadata": {"path": str(tmp_path)}}
+    nbclient.NotebookClient(book, timeout=300, resources=place).execute()
+    shown = [x.get("data", {}) for cell in book.cells for x in cell.get("outputs", ())]
+    pages = "".join(data.get("text/html", "") for data in shown)
+    assert "<progress" in pages
+    assert "<td>by-degree" in pages
+    assert any("application/vnd.plotly.v1+json" in data for data in shown)

@@ -48,5 +48,5 @@ def test_a_spec_and_its_report(write, tmp_path):
     done = cli("run", write("spec.yaml", json.dumps(spec)), "--out", tmp_path / "out")
     assert done.returncode == 0, done.stderr
     assert list(cutlab.load_results(tmp_path / "out").status) == ["ok"] * 8
-    assert "Scoreboard" in (tmp_path / "out" / "report.html").read_text()
+    assert "<h2>Samplers" in (tmp_path / "out" / "report.html").read_text()
     assert cli("--help").returncode == cli("sparsify", "--help").returncode == 0

@@ -11,9 +11,10 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import cutlab
-from support import cli, close
+from support import cli, close, needs_shared
 
-DATA = gzip.compress(b"a,b,2\nb,c,3\n")
+DATA = gzip.compress(b"a,b,2\nb,c,3\n", mtime=0)
+METIS = b"3 2\n2\n1 3\n2\n"
 SHA = hashlib.sha256(DATA).hexdigest()
 X = np.random.default_rng(0).random((12, 3))
 
@@ -23,10 +24,16 @@ def server(tmp_path, monkeypatch):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             found.asked.append(self.path)
-            self.send_response(404 if "absent" in self.path else 200)
-            self.send_header("Content-Length", str(len(DATA)))
+            busy = "busy" in self.path and len(found.asked) < 3
+            body = METIS if "named" in self.path else DATA
+            self.send_response(404 if "absent" in self.path else 503 if busy else 200)
+            self.send_header("Content-Length", str(len(body)))
+            if "encoded" in self.path:
+                self.send_header("Content-Encoding", "gzip")
+            if "named" in self.path:
+                self.send_header("Content-Disposition", 'attachment; filename="../../g.graph"')
             self.end_headers()
-            self.wfile.write(DATA[:9] if "broken" in self.path else DATA)
+            self.wfile.write(body[:9] if "broken" in self.path else body)
 
     monkeypatch.setenv("CUTLAB_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -67,6 +74,49 @@ def test_a_failed_download_leaves_nothing(server, write, tmp_path, name, sha, sa
     with pytest.raises(cutlab.CutlabError, match=said):
         cutlab.run(spec(write, url=f"{server.url}/{name}", sha256=sha), tmp_path / "out")
     assert not [path for path in (tmp_path / "cache").rglob("*") if path.is_file()]
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("encoded.csv.gz", DATA),
+        ("encoded.csv", gzip.decompress(DATA)),
+        ("busy.csv.gz", DATA),
+        ("named?id=3", METIS),
+    ],
+    ids=["packed", "packed on the way", "busy", "named"],
+)
+def test_servers_as_they_are(server, tmp_path, name, content):
+    mine = cutlab.Dataset("mine", f"{server.url}/{name}", hashlib.sha256(content).hexdigest())
+    table = cutlab.run({"graphs": [mine]}, tmp_path / "out")
+    assert table[["graph", "n", "m"]].values.tolist() == [["mine", 3, 2]]
+    asked = len(server.asked)
+    assert (cutlab.load_dataset(mine).m, len(server.asked)) == (2, asked)
+    (file,) = (tmp_path / "cache").glob("*/*")
+    (tmp_path / "plain").touch()
+    assert file.stat().st_mode == (tmp_path / "plain").stat().st_mode
+
+
+def test_offline_it_says_which_file_to_put_where(server, write, tmp_path, monkeypatch):
+    server.shutdown()
+    server.server_close()
+    monkeypatch.setenv("CUTLAB_DATA", str(tmp_path / "data"))
+    mine = cutlab.Dataset("mine", f"{server.url}/g.csv.gz", SHA, options={"weight": "none"})
+    write("data/g.csv.gz", "another file")
+    with pytest.raises(cutlab.CutlabError, match=f"put g.csv.gz in {tmp_path}/data"):
+        cutlab.load_dataset(mine)
+    write("data/g.csv.gz", DATA)
+    assert cutlab.load_dataset(mine).w.tolist() == [1, 1]
+
+
+@needs_shared
+def test_every_data_set_has_its_listed_size(tmp_path):
+    listed = json.loads(cli("datasets", "--json").stdout)
+    assert all(entry["here"] and entry["credit"] for entry in listed)
+    table = cutlab.run({"graphs": {"dataset": [entry["name"] for entry in listed]}}, tmp_path)
+    assert table[["graph", "n", "m"]].values.tolist() == [
+        [x["name"], x["n"], x["m"]] for x in listed
+    ]
 
 
 def test_only_http_and_only_with_a_checksum(server, write, tmp_path):

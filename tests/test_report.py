@@ -2,11 +2,15 @@ import json
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import cutlab
 from cutlab._results.compare import compare
-from cutlab._results.summary import headline, overview
+from cutlab._results.report.export import _write_table
+from cutlab._results.report.outline import outline
+from cutlab._results.report.parts import Table
+from cutlab._results.store import Results
 from support import cli
 
 NAME = "<script>window.hacked=1</script><img src=x onerror=window.hacked=1>"
@@ -25,6 +29,7 @@ def out(tmp_path_factory):
         "solvers": [{"name": "push-relabel", "pairs": 3}, "goldberg-rao"],
         "metrics": ["cut-error"],
         "seeds": 4,
+        "timing": {"repeats": 2},
     }
     (folder / "spec.yaml").write_text(json.dumps(spec))
     done = cli("run", folder / "spec.yaml", "--out", folder / "out")
@@ -47,14 +52,65 @@ def test_summarize(out):
     assert first.speedup == pytest.approx(3 * rows.exact_seconds.median() / sum(spent))
 
 
+def lead(table):
+    return outline(Results(table, {"probes": []}), drawn=False).lead[0]
+
+
 def test_the_headline_counts_its_queries_and_ignores_tiny_times(out):
-    table = cutlab.load_results(out).assign(estimate_seconds=0.0, sample_seconds=0.01)
-    assert "3.0 times as fast end to end over 3 queries" in headline(
-        table.assign(exact_seconds=0.04, solve_seconds=0.01)
-    )
+    table = cutlab.load_results(out).assign(estimate_seconds=0.0, sample_seconds=0.01, gap=0.0)
+    paid = lead(table.assign(exact_seconds=0.04, solve_seconds=0.01))
+    assert "3 times as fast end to end over 3 queries" in paid
     tiny = table.assign(exact_seconds=9e-4, solve_seconds=1e-5, sample_seconds=1e-5)
-    assert "times as fast" not in headline(tiny)
-    assert all("speed-up" not in view for *_, view in overview(tiny))
+    assert "times as fast" not in lead(tiny)
+
+
+def test_every_view_gives_the_same_figure(out):
+    table = cutlab.load_results(out)
+    best = cutlab.scoreboard(out).iloc[0]
+    name, _, estimator, size = best.method.split()
+    chosen = (
+        f"sampler == '{name}' and estimator == '{estimator}' and sampler_{size.replace('=', '==')}"
+    )
+    mean = table.query(chosen).drop_duplicates("seed").cut_error_found.mean()
+    assert best["cut-error"] == pytest.approx(mean)
+    assert cutlab.summarize(table).query(chosen).cut_error_found.iloc[0] == pytest.approx(mean)
+    assert f"{mean:.3f}" in lead(table)
+    assert f"{mean:.3f}*" in (out / "report.html").read_text()
+
+
+def test_runs_stay_apart(out, tmp_path):
+    shutil.copytree(out, tmp_path / "again")
+    both, one = cutlab.load_results([out, tmp_path / "again"]), cutlab.load_results(out)
+    assert both.run.unique().tolist() == ["out", "again"]
+    both.loc[both.run == "again", "cut_error_found"] *= 2
+    for view, column in ((cutlab.summarize, "cut_error_found"), (cutlab.scoreboard, "cut-error")):
+        first, second = (
+            part[column].to_numpy() for _, part in view(both).groupby("run", sort=False)
+        )
+        assert first == pytest.approx(view(one)[column].to_numpy())
+        assert second == pytest.approx(2 * first)
+    assert len(cutlab.metric_figure(both, "cut-error", ["compression"]).data) == 4
+    assert cli("report", out, tmp_path / "again", cwd=tmp_path).returncode == 0
+    assert "again: Samplers" in (tmp_path / "report.html").read_text()
+
+
+def test_export_escapes_names(out, tmp_path):
+    pytest.importorskip("matplotlib")
+    assert cli("report", out, "--export", tmp_path).returncode == 0
+    stems = {
+        kind: {p.stem for p in tmp_path.glob(f"*.{kind}")} for kind in ("pdf", "svg", "csv", "tex")
+    }
+    assert stems["pdf"] == stems["svg"] != set()
+    assert stems["csv"] == stems["tex"]
+    assert not any("<script>" in p.read_text() for p in tmp_path.glob("*.svg"))
+    board = pd.read_csv(tmp_path / "samplers-keep-0-3.csv")
+    assert board["cut-error"].tolist() == pytest.approx(
+        cutlab.scoreboard(out)["cut-error"][:4].tolist()
+    )
+    odd = pd.DataFrame({"a_b": ["=50% & #1"]})
+    _write_table(Table("", odd, odd), tmp_path / "x.csv", tmp_path / "x.tex")
+    assert r"=50\% \& \#1" in (tmp_path / "x.tex").read_text()
+    assert (tmp_path / "x.csv").read_text() == "a_b\n'=50% & #1\n"
 
 
 def test_figures_hold_the_data(out):
@@ -64,7 +120,7 @@ def test_figures_hold_the_data(out):
     dots = cutlab.estimate_figure(out).data[0]
     assert (np.array(dots.y) <= dots.x).all()
     assert [bar.name for bar in cutlab.time_figure(out).data][:3] == ["estimate", "sample", "solve"]
-    assert sum(len(line.x) > 1 for line in cutlab.speedup_figure(table).data) == 4
+    assert sum(len(line.x) > 1 for line in cutlab.speedup_figure(table).data) == 8
 
 
 def test_compare_tells_change_from_noise(out):
@@ -99,6 +155,7 @@ def test_the_page_in_a_browser(out, width):
         assert page.evaluate("window.hacked") is None
         assert page.inner_text("h1") == "<b>bold"
         assert NAME in page.inner_text(".lead")
-        assert NAME in page.locator(".annotation-text").all_text_contents()
+        assert NAME in page.locator("h4").all_text_contents()
         assert "goldberg-rao needs integer weights" in page.inner_text("main")
         assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.locator(".hint:visible").count() >= (width < 400)

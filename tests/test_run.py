@@ -49,7 +49,8 @@ def test_the_table(folder):
     assert ((table.status == "skipped") == (divided & (table.solver != "push-relabel"))).all()
     ok = table[table.status != "skipped"]
     assert (ok.status == "ok").all()
-    assert (ok[[*TIMINGS, "peak_memory_bytes", "speedup"]] > 0).all(axis=None)
+    sampled = ok[ok.sampler != "none"]
+    assert (sampled[[*TIMINGS, "peak_memory_bytes", "speedup"]] > 0).all(axis=None)
     covered = (table.sampler == "compression") & (table.estimator == "exact")
     assert (table.guaranteed == covered).all()
     assert np.allclose(ok.ratio[ok.sampler == "none"], 1)
@@ -136,6 +137,7 @@ def test_only_what_a_change_touches_is_run_again(packaged, write, tmp_path, monk
 
     def run(offset="0", seeds=2):
         text = f"graphs: [g.txt]\nestimators: [exact, {{name: counted, offset: {offset}}}]\n"
+        text += "timing: {repeats: 1}\n"
         text += f"seeds: {seeds}\nplugins: {'[]' if packaged else '[counting.py]'}"
         table = cutlab.run(write("spec.yaml", text), tmp_path / "out", jobs=1)
         return table, len(calls.read_text())

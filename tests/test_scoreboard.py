@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import time
 
 import numpy as np
 import pandas
@@ -10,7 +11,9 @@ from scipy.stats import ttest_ind
 
 import cutlab
 from cutlab._cli.output import show_wide_table
-from cutlab._results.scoreboard import Score, board, chance_of_noise, standings
+from cutlab._results.names import Score
+from cutlab._results.ranks import chance_of_noise, standings
+from cutlab.testing import SamplerSuite
 from support import cli
 
 MINE = """
@@ -30,21 +33,70 @@ def test_the_chance_of_noise_is_welchs():
     assert chance_of_noise(a, b[:3]) == pytest.approx(ttest_ind(a, b[:3], equal_var=False).pvalue)
 
 
-@pytest.mark.parametrize(("higher", "ranks"), [(False, [1, 1, 3, 4]), (True, [2, 2, 1, 4])])
-def test_differences_within_seed_noise_are_ties(higher, ranks):
+def ranks_of(values, better):
+    rows = pandas.DataFrame(values).melt(var_name="method")
+    rows = rows.assign(graph="g", size="", league="", unranked="")
+    return list(standings(rows, [Score("value", "value", better)])["rank"])
+
+
+@pytest.mark.parametrize(("better", "ranks"), [("lower", [1, 1, 3, 4]), ("higher", [2, 2, 1, 4])])
+def test_differences_within_seed_noise_are_ties(better, ranks):
     values = {"a": [1, 2, 3], "b": [1.5, 2.5, 3.5], "c": [9, 9.1, 9.2], "none": [np.nan] * 3}
-    rows = pandas.DataFrame(values).melt(var_name="method").assign(graph="g", size="")
-    ranked = standings(rows, [Score("value", "value", higher)])
-    assert list(ranked["rank"]) == ranks
-    assert list(board(ranked)["value"]) == (
-        ["9.1*", "2", "2.5", "-"] if higher else ["2*", "2.5*", "9.1", "-"]
-    )
+    assert ranks_of(values, better) == ranks
 
 
 def test_an_erratic_method_does_not_tie_with_the_best():
-    rows = pandas.DataFrame({"steady": [0.48, 0.49, 0.5], "erratic": [1, 5, 140]})
-    rows = rows.melt(var_name="method").assign(graph="g", size="")
-    assert list(standings(rows, [Score("value", "value", False)])["rank"]) == [1, 2]
+    assert ranks_of({"steady": [0.48, 0.49, 0.5], "erratic": [1, 5, 140]}, "lower") == [1, 2]
+
+
+def greedy(graph, strengths, rng, *, keep: float):
+    return graph.reweighted(graph.w * (rng.random(graph.m) < 4 * keep))
+
+
+def test_a_sampler_over_budget_is_named_and_has_no_rank(tmp_path):
+    spec = {
+        "graphs": [{"generator": "complete", "n": 50}],
+        "samplers": [{"name": [greedy, "balanced", "uniform"], "keep": 0.24}],
+        "metrics": ["cut-error", "degree-error", "pagerank"],
+    }
+    with pytest.warns(cutlab.Notice, match="over budget"):
+        table = cutlab.run(spec, tmp_path)
+    assert table.over_budget.tolist() == [True, False, False]
+    board = cutlab.scoreboard(table).set_index("method")
+    assert list(board) == ["rank", "kept", "cut-error", "degree-error", "pagerank"]
+    assert board["rank"].isna().to_dict() == {"balanced": False, "uniform": False, "greedy": True}
+    assert board.kept["greedy"] > 0.9
+    assert {"degree_error_mean", "pagerank_agreement"} <= set(cutlab.summarize(table))
+    suite = type("Suite", (SamplerSuite,), {"plugin": cutlab.Sampler("greedy", greedy)})()
+    with pytest.raises(AssertionError, match="it keeps 9"):
+        suite.test_stays_within_keep(0.24)
+
+
+def lightest(graph):
+    side = np.arange(graph.n) == graph.degrees().argmin()
+    return cutlab.Cut(graph.cut_value(side), side)
+
+
+def stuck(graph):
+    time.sleep(60 * (graph.n > 10))
+    return cutlab.global_min_cut(graph)
+
+
+def test_solvers_check_each_other_and_timeouts_count(tmp_path):
+    solvers = [
+        cutlab.Solver("claims", lightest, "global-min-cut"),
+        cutlab.Solver("admits", lightest, "global-min-cut", exact=False),
+        cutlab.Solver("stuck", stuck, "global-min-cut"),
+        "global-min-cut",
+    ]
+    graphs = [{"generator": "clique-chain", "cliques": [2, 3], "size": 5}]
+    table = cutlab.run({"graphs": graphs, "solvers": solvers, "limits": {"seconds": 1}}, tmp_path)
+    assert table.status.tolist() == ["invalid", "ok", "ok", "ok", "invalid", "ok", "timeout", "ok"]
+    assert (set(table.best_value), table.gap[:4].tolist()) == ({1}, [3, 3, 0, 0])
+    board = cutlab.scoreboard(table, of="solvers")
+    assert board.method.tolist() == ["global-min-cut", "admits", "stuck", "claims"]
+    assert board["rank"].fillna(0).tolist() == [1, 2, 3, 0]
+    assert board.solved.tolist()[:3] == [1, 1, 0.5]
 
 
 def test_recommend_ranks_a_new_sampler_and_gives_a_command_that_works(write, tmp_path):

@@ -5,14 +5,18 @@ import pytest
 import yaml
 
 from cutlab import CutlabError
+from cutlab._run.request import open_spec
 from cutlab._spec.plan import make_plan
-from cutlab._spec.spec import read_spec
 from support import ROOT, cli
 
 GRAPH = "graphs: [{generator: complete, n: 5}]\n"
 BOMB = "a0: &a0 [x, x]\n" + "".join(
     f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}, *a{i}]\n" for i in range(40)
 )
+
+
+def read_spec(path):
+    return open_spec(path, None)[0]
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ import cutlab
 from support import CUTLAB, ROOT, cli, same_rows, wait_for
 
 HEAD = "plugins: [misbehaving.py]\ngraphs: [{generator: complete, n: 8}]\n"
+HEAD += "timing: {repeats: 1}\n"
 FATES = {
     "fine": ("ok", ""),
     "print": ("ok", ""),
@@ -111,8 +112,8 @@ def test_killing_the_run_ends_a_hung_worker_and_its_child(write, pids):
 
 def test_a_full_disk_loses_nothing(write):
     """A cap on file size makes writes fail part-way, as a full disk does."""
-    spec = f"graphs: [{{generator: gnp, n: 12, p: 0.7, seed: {list(range(60))}}}]\nsolvers: [dinic]"
-    expected = cutlab.run(write("spec.yaml", spec), "fresh")
+    spec = f"graphs: [{{generator: gnp, n: 24, p: 0.7, seed: {list(range(60))}}}]\nsolvers: [dinic]"
+    expected = cutlab.run(write("spec.yaml", spec + "\nestimators: [resistance]"), "fresh")
     cap = os.path.getsize("fresh/store/journal.jsonl") * 3 // 4
 
     def limit():

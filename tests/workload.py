@@ -146,7 +146,7 @@ def every_solver(folder):
                     assert solve[plugin.problem](g, solver=plugin.name).value > 0
         assert cutlab.max_flow(g, 0, 5, epsilon=0.3).value > 0
     g = dense(400)
-    scored = score_cut(installed().get("solver", "gomory-hu"), cutlab.cut_tree, g, g, None)
+    scored = score_cut(installed().get("solver", "gomory-hu"), cutlab.cut_tree, g, g, None)[1]
     assert scored["value"] >= scored["sample_value"] * (1 - 1e-9)
     assert cutlab.bisect(g).value > 0
     assert cutlab.sparsest_cut(g, solver="spectral-sweep").value > 0

@@ -10,6 +10,7 @@ from ._graph.answers import Flow as Flow
 from ._graph.graph import Graph as Graph
 from ._graph.laplacian import Laplacian as Laplacian
 from ._io.convert import as_graph as as_graph
+from ._io.datasets import load_dataset as load_dataset
 from ._io.reader import read_graph as read_graph
 from ._io.writer import write_graph as write_graph
 from ._methods.cut_error import cut_error as cut_error
@@ -24,6 +25,7 @@ from ._methods.solve.flows import min_cut as min_cut
 from ._methods.streams import sparsify_stream as sparsify_stream
 from ._methods.strength_tree import strength_tree as strength_tree
 from ._methods.strengths import strengths as strengths
+from ._plugins.hooks import Dataset as Dataset
 from ._plugins.hooks import Estimator as Estimator
 from ._plugins.hooks import Format as Format
 from ._plugins.hooks import Generator as Generator
@@ -39,6 +41,7 @@ from ._results.report.figures import speedup_figure as speedup_figure
 from ._results.report.figures import time_figure as time_figure
 from ._results.scoreboard import scoreboard as scoreboard
 from ._results.summary import summarize as summarize
+from ._run.replay import replay as replay
 from ._run.runner import run as run
 
 __version__: str

@@ -1,9 +1,11 @@
 """The built-in plugins. They load through the ``cutlab`` entry point like any others."""
 
+import json
 from functools import partial
+from importlib import resources
 from typing import Final
 
-from cutlab import Estimator, Generator, Metric, Sampler, Solver, hookimpl
+from cutlab import Dataset, Estimator, Generator, Metric, Sampler, Solver, hookimpl
 
 from .estimators import (
     certificate,
@@ -174,3 +176,9 @@ def cutlab_metrics() -> list[Metric]:
         ),
         error("epidemic", epidemic.epidemic, score="error"),
     ]
+
+
+@hookimpl
+def cutlab_datasets() -> list[Dataset]:
+    listed = json.loads(resources.files(__name__).joinpath("datasets.json").read_bytes())
+    return [Dataset(name, **entry) for name, entry in listed.items()]

@@ -147,7 +147,7 @@ def _sources(value: Any, seen: set[int]) -> Iterator[Any]:
         if id(value) in seen or value.__module__.partition(".")[0] in ("numpy", "numba"):
             return
         seen.add(id(value))
-        codes = list(_nested(value.__code__))
+        codes = list(nested_code(value.__code__))
         names = sorted({name for code in codes for name in code.co_names})
         for code in codes:
             constants = [x for x in code.co_consts if not isinstance(x, types.CodeType)]
@@ -169,11 +169,11 @@ def _sources(value: Any, seen: set[int]) -> Iterator[Any]:
         yield repr(value)
 
 
-def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
+def nested_code(code: types.CodeType) -> Iterator[types.CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
-            yield from _nested(constant)
+            yield from nested_code(constant)
 
 
 def _private_folder() -> Iterator[Path]:

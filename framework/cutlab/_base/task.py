@@ -1,5 +1,6 @@
 """What passes between the runner and its workers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -59,3 +60,4 @@ class Setup(NamedTuple):
     seconds: float | None
     memory: int | None
     timing: Timing = Timing()
+    items: Sequence[tuple[bytes, str]] = ()  # plugins in memory: each pickled, with its digest

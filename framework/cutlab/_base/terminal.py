@@ -1,7 +1,9 @@
 """Progress and messages, on standard error."""
 
 import functools
+import html
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -36,6 +38,9 @@ def progress_bar(
     if total == 0 or not watched():
         yield lambda *_: None
         return
+    if _console().is_jupyter:
+        yield from _notebook_bar(title, total)
+        return
     from rich import progress
 
     columns: list[Any] = [
@@ -60,3 +65,31 @@ def progress_bar(
         delay.join()
         if bar.live.is_started:
             bar.stop()
+
+
+def _notebook_bar(title: str, total: float | None) -> Iterator[Callable[..., None]]:
+    """A display that is rewritten in place, which needs no widgets."""
+    from IPython.display import display
+
+    done, note, shown, began = 0.0, "", 0.0, time.monotonic()
+
+    def view() -> dict[str, str]:
+        share = f" {min(done / total, 1):.0%}" if total else ""
+        text = f"{title}{share} in {time.monotonic() - began:,.0f} s {note}".strip()
+        amount = f" value={done} max={total}" if total else ""
+        return {
+            "text/plain": text,
+            "text/html": f"<progress{amount}></progress> {html.escape(text)}",
+        }
+
+    def step(more: float = 1, said: str = "") -> None:
+        nonlocal done, note, shown
+        done, note = done + more, said
+        if time.monotonic() > shown + 0.2:
+            shown = time.monotonic()
+            handle.update(view(), raw=True)
+
+    handle = display(view(), raw=True, display_id=True)
+    yield step
+    total, done = total or 1, total or 1
+    handle.update(view(), raw=True)

@@ -36,6 +36,10 @@ Sinks = Annotated[
 Capacity = Annotated[
     Path | None, Option(metavar="TABLE", help="Lines of a label and its capacity; inf ties it.")
 ]
+Plugins = Annotated[
+    list[Path] | None,
+    Option("--plugin", metavar="FILE", help="Also load this single-file plugin; repeatable."),
+]
 Result = dict[str, Any]
 
 
@@ -49,6 +53,7 @@ def _shared(
     encoding: Annotated[str | None, Option(help="FILE's text encoding.")] = None,
     header: Annotated[bool | None, Option(help="Whether an edge list has a header.")] = None,
     part: Annotated[str | None, Option(help="The file, sheet or variable within FILE.")] = None,
+    plugin: Plugins = None,
     as_json: Json = False,
 ) -> None:
     """The arguments that every command here has."""
@@ -61,6 +66,7 @@ class Input:
     file: Path
     options: dict[str, Any]
     as_json: bool
+    plugins: list[Path]
 
     def read(self) -> tuple[Any, Any]:
         """The graph, and the source, which knows how it was read."""
@@ -83,10 +89,13 @@ def on_a_file(app: typer.Typer, command: Callable[..., Any], labels: bool = Fals
     first, *own = inspect.signature(command).parameters.values()
 
     @functools.wraps(command)
-    def wrapped(file: Path, as_json: bool, **rest: Any) -> None:
-        given = Input(
-            file, {option.name: rest.pop(option.name) for option in options[:-1]}, as_json
-        )
+    def wrapped(file: Path, as_json: bool, plugin: list[Path] | None, **rest: Any) -> None:
+        reading = {option.name: rest.pop(option.name) for option in options[:-2]}
+        given = Input(file, reading, as_json, [path.absolute() for path in plugin or ()])
+        if plugin:
+            from .._plugins.registry import Registry, install
+
+            install(Registry(given.plugins))
         if first.annotation is Input:
             return show(command(given, **rest), as_json)
         with busy(command, given):

@@ -14,9 +14,11 @@ from typer import Argument, Option
 
 from .._base.errors import PACKAGE, CutlabError
 from .._base.text import printable
-from .output import Json, show, show_json
+from .output import Json, show, show_json, show_table
 
-Files = Annotated[list[Path] | None, Option("--file", help="Also load this single-file plugin.")]
+Files = Annotated[
+    list[Path] | None, Option("--plugin", "--file", help="Also load this single-file plugin.")
+]
 _TEMPLATES = {
     "pyproject.toml": "pyproject.txt",
     "README.md": "readme.txt",
@@ -27,7 +29,7 @@ _TEMPLATES = {
 
 
 def register(app: typer.Typer) -> None:
-    for command in (plugins, new_plugin, schema, warm_up):
+    for command in (plugins, datasets, new_plugin, schema, warm_up):
         app.command()(command)
 
 
@@ -79,6 +81,27 @@ def _describe(plugin: Any, source: str) -> dict[str, Any]:
     ]
     found = {"summary": summary(plugin), "parameters": listed, "missing": missing(plugin)}
     return declared | found | {"source": source}
+
+
+def datasets(files: Files = None, as_json: Json = False) -> None:
+    """List the public graphs that go by name, with their sizes and credits."""
+    from .._io.download import at_hand, cached_path
+
+    found = [
+        {
+            "name": x.name, "n": x.n, "m": x.m, "credit": x.credit, "url": x.url,
+            "sha256": x.sha256, "file": cached_path(x.url, x.sha256).name,
+            "here": at_hand(x.url, x.sha256) is not None,
+        }
+        for x, _ in _registry(files).offers("dataset")
+    ]  # fmt: skip
+    if as_json:
+        return show_json(found)
+    rows = (
+        [x["name"], *(f"{x[k]:,}" if x[k] else "-" for k in "nm"), "yes" * x["here"], x["credit"]]
+        for x in found
+    )
+    show_table(["name", "vertices", "edges", "here", "data by"], rows)
 
 
 def schema(files: Files = None, as_json: Json = True) -> None:

@@ -25,7 +25,6 @@ def recommend(
     edges: Annotated[int, Option(min=1, help="The size of every sample.")],
     metric: Annotated[list[str] | None, Option(help="Rank by these alone; repeatable.")] = None,
     seeds: Annotated[int, Option(min=1, help="Samples by each method.")] = 3,
-    plugin: Annotated[list[Path] | None, Option(help="Also load this single-file plugin.")] = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Keep the spec and the report here.")
     ] = None,
@@ -51,8 +50,7 @@ def recommend(
     entry = {"file": str(given.file.absolute())} | {
         k: x for k, x in given.options.items() if x is not None
     }
-    files = [file.absolute() for file in plugin or ()]
-    spec = comparison(entry, graph.m, edges, default_estimator(graph), metric or [], files)
+    spec = comparison(entry, graph.m, edges, default_estimator(graph), metric or [], given.plugins)
     del graph
     with tempfile.TemporaryDirectory() as scratch:
         (path := Path(scratch, "recommend.yaml")).write_text(

@@ -8,8 +8,10 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
+from .._base.errors import CutlabError
 from .._base.task import FINAL
 from .._base.text import printable
+from .inputs import Plugins
 from .output import Json, show, show_json, show_section, show_table
 
 Spec = Annotated[Path, Argument(metavar="SPEC", help="A YAML spec.")]
@@ -29,6 +31,13 @@ def run(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="A Dask scheduler, or 'local'.")
     ] = None,
+    only: Annotated[
+        list[str] | None,
+        Option(
+            metavar="KEY=VALUE", help="Run just these rows, as in sampler=balanced; repeatable."
+        ),
+    ] = None,
+    plugin: Plugins = None,
     as_json: Json = False,
 ) -> None:
     """Run what is not yet done of a spec."""
@@ -38,8 +47,13 @@ def run(
     from .._results.summary import summarize, tally
     from .._run.runner import run_spec
 
+    wanted: dict[str, list[str]] = {}
+    for key, equals, value in (item.partition("=") for item in only or ()):
+        if not equals:
+            raise CutlabError(f"--only takes KEY=VALUE, as in sampler=balanced, and not {key!r}.")
+        wanted.setdefault(key, []).append(value)
     try:
-        results, folder = run_spec(spec, out, jobs, scheduler)
+        results, folder = run_spec(spec, out, jobs, scheduler, plugin, wanted or None)
     except KeyboardInterrupt:
         say("Stopped. Finished trials are kept, and the same command does the rest.")
         raise typer.Exit(130) from None
@@ -59,11 +73,11 @@ def run(
     raise typer.Exit(0 if table["status"].isin(FINAL).all() else 1)
 
 
-def check(spec: Spec, out: Out = None, as_json: Json = False) -> None:
+def check(spec: Spec, out: Out = None, plugin: Plugins = None, as_json: Json = False) -> None:
     """Validate a spec, and count its trials and those already done."""
     from .._run.runner import check_spec
 
-    found = check_spec(spec, out)
+    found = check_spec(spec, out, plugin)
     if as_json:
         return show_json(found)
     counts = (

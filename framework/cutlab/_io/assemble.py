@@ -25,6 +25,7 @@ class RawEdges:
     place: Callable[[int], str] = "edge {}".format
     rounded: bool = False  # a matrix, whose two halves may differ by float32 rounding
     original: Callable[[], Any] | None = None  # the table or networkx graph with its attributes
+    classes: Any = None  # by vertex
 
     def directed_where(self, arcs: Array, source: str) -> "RawEdges":
         """With these entries as arcs. If there are any, each other edge becomes two."""
@@ -47,6 +48,13 @@ def check_rules(repeats: str, symmetrize: str | None) -> None:
 
 
 def assemble(raw: RawEdges, source: str, repeats: str, symmetrize: str | None) -> Graph:
+    graph = _undirected(raw, source, repeats, symmetrize)
+    if raw.classes is None:
+        return graph
+    return Graph.from_edges(graph.u, graph.v, graph.w, labels=graph.labels, classes=raw.classes)
+
+
+def _undirected(raw: RawEdges, source: str, repeats: str, symmetrize: str | None) -> Graph:
     n, u, v, w = len(raw.labels), raw.u, raw.v, raw.w
     check_size(n, len(w), f"{source}: a graph")
     if len(w) and w.min() < 0:

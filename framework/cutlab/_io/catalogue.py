@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base.errors import CutlabError, suggest
-from .._plugins.registry import Registry
+from .._plugins.registry import Registry, installed
 from .source import COMPRESSION
 
 # name: (module, extensions). A module has read_NAME(source) and perhaps write_NAME(graph, path).
@@ -56,6 +56,14 @@ def choose_format(path: Path, format: str | None, registry: Registry, writing: b
     if suffix not in known and suffix and writing:
         raise CutlabError(f"{path}: no format goes by {suffix!r}. {suggest(suffix, known)}")
     return known.get(suffix, "konect" if plain.name.startswith("out.") else "edgelist")
+
+
+def format_in(format: Any) -> tuple[str | None, Registry]:
+    """A format's name and a registry that knows it, from a name, a function or an item."""
+    if format is None or isinstance(format, str):
+        return format, installed()
+    item = installed().get("format", format)
+    return item.name, Registry(items=[item])
 
 
 def is_built_in(name: str, registry: Registry) -> bool:

@@ -4,14 +4,15 @@ import dataclasses
 import os
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from .._base.columns import Weight, unweighted
 from .._base.errors import CutlabError
 from .._graph.graph import Graph
-from .._plugins.registry import Registry, installed
+from .._plugins.registry import Registry
 from .archives import member_of, sheet_as_text
 from .assemble import assemble, check_rules
-from .catalogue import built_in, choose_format, is_built_in
+from .catalogue import built_in, choose_format, format_in, is_built_in
 from .objects import from_object
 from .recognise import announced, weigh_text
 from .source import Source
@@ -20,7 +21,7 @@ from .source import Source
 def read_graph(
     path: str | os.PathLike[str],
     *,
-    format: str | None = None,
+    format: Any = None,
     weight: Weight = None,
     repeats: str = "auto",
     symmetrize: str | None = None,
@@ -34,7 +35,7 @@ def read_graph(
     ----------
     path : str or path
         The file.
-    format : str, optional
+    format : str, function or Format, optional
         By default it follows from the name and the content.
     weight : str, int or False, optional
         The column or attribute that holds the weights, or a column's number from 1. "none" gives
@@ -67,7 +68,8 @@ def read_graph(
     <Graph: 3 vertices, 2 edges, total weight 3>
     """
     source = Source(Path(path), weight, encoding, header, part=part)
-    return read(source, format, repeats, symmetrize, installed())
+    format, registry = format_in(format)
+    return read(source, format, repeats, symmetrize, registry)
 
 
 def read(

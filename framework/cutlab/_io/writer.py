@@ -12,7 +12,7 @@ from .._base.atomic import atomic
 from .._base.errors import CutlabError, notice
 from .._graph.graph import Graph
 from .._plugins.registry import installed
-from .catalogue import built_in, choose_format, is_built_in
+from .catalogue import built_in, choose_format, format_in, is_built_in
 from .convert import as_graph
 from .formats.binary import write_parquet
 from .formats.edge_table import write_table
@@ -24,7 +24,7 @@ def write_graph(
     graph: Any,
     path: str | os.PathLike[str],
     *,
-    format: str | None = None,
+    format: Any = None,
     integer: bool = False,
     header: bool = True,
 ) -> None:
@@ -36,7 +36,7 @@ def write_graph(
         Anything that `as_graph` takes.
     path : str or path
         A name that ends in .gz, .bz2 or .xz is compressed.
-    format : str, optional
+    format : str or Format, optional
         By default it follows from the name.
     integer : bool
         Scale and round the weights so that METIS can add them in 32 bits. A `Notice` gives the
@@ -79,7 +79,7 @@ def writer_for(
     target: Path, format: str | None, header: bool = True, attributes: bool = False
 ) -> tuple[str, Callable[..., None]]:
     """A format's name and function. It is known before any work whether the file can be written."""
-    registry = installed()
+    format, registry = format_in(format)
     name = choose_format(target, format, registry, writing=True)
     own = is_built_in(name, registry)
     writer = built_in("write", name) if own else registry.get("format", name).write

@@ -8,12 +8,12 @@ from .._plugins.params import bind
 from .._plugins.registry import installed
 
 
-def generate(generator: str, *, seed: int | None = 0, **params: Any) -> Graph:
+def generate(generator: Any, *, seed: int | None = 0, **params: Any) -> Graph:
     """Make a graph with a generator plugin.
 
     Parameters
     ----------
-    generator : str
+    generator : str, function or Generator
         Its name; ``cutlab plugins`` lists them.
     seed : int or None
         The same seed gives the same result; None draws a fresh one.

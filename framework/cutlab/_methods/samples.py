@@ -27,8 +27,8 @@ def sparsify(
     keep: float | None = None,
     edges: int | None = None,
     max_error: float | None = None,
-    estimator: str | None = None,
-    sampler: str | None = None,
+    estimator: Any = None,
+    sampler: Any = None,
     seed: int | None = 0,
     **params: Any,
 ) -> Graph:
@@ -50,10 +50,10 @@ def sparsify(
         Exactly this many edges, or all if there are no more.
     max_error : float, optional
         The smallest sample whose measured bound on cut error is at most this.
-    estimator : str, optional
+    estimator : str, function or Estimator, optional
         By default "exact" on a small dense graph, where it is quick and gives less error, and
         "window" otherwise.
-    sampler : str, optional
+    sampler : str, function or Sampler, optional
         By default "compression" for `epsilon` and `rho`, and "balanced" otherwise.
     seed : int or None
         The same seed gives the same result; None draws a fresh one.
@@ -145,9 +145,10 @@ def pointing_to_streams() -> Iterator[None]:
         ) from None
 
 
-def _comment_on_epsilon(graph: Graph, sample: Graph, sampler: Any, estimator: str) -> None:
-    if not (sampler.theorem and installed().get("estimator", estimator).lower_bound):
-        notice(f"the paper's guarantee does not cover {sampler.name!r} with {estimator!r}.")
+def _comment_on_epsilon(graph: Graph, sample: Graph, sampler: Any, estimator: Any) -> None:
+    estimator = installed().get("estimator", estimator)
+    if not (sampler.theorem and estimator.lower_bound):
+        notice(f"the paper's guarantee does not cover {sampler.name!r} with {estimator.name!r}.")
     notice_if_barely_thinned(graph, sample)
 
 

@@ -11,14 +11,14 @@ from .._plugins.registry import installed
 from .checks import check_strengths
 
 
-def strengths(g: Any, estimator: str = "exact", **params: Any) -> np.ndarray:
+def strengths(g: Any, estimator: Any = "exact", **params: Any) -> np.ndarray:
     """Compute each edge's strength: the connectivity of the best-connected subgraph that holds it.
 
     Parameters
     ----------
     g : graph-like
         Anything that `as_graph` takes.
-    estimator : str
+    estimator : str, function or Estimator
         "exact", or a plugin that gives a stand-in, such as the lower bounds of "window".
     **params
         The estimator's parameters.

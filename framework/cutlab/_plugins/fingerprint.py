@@ -12,6 +12,7 @@ from typing import Any
 
 from .._base.errors import PACKAGE
 from .hooks import Plugin
+from .live import Reach
 from .params import missing
 from .registry import Registry
 
@@ -42,14 +43,26 @@ class Fingerprints:
 
     def plugin(self, plugin: Plugin) -> str:
         """Its module, all that this imports from its own package, and the hook that names it."""
-        if (plugin.kind, plugin.name) not in self._known:
+        key = plugin.kind, plugin.name
+        if key not in self._known and self._registry.module(plugin) is None:
+            self._known[key] = digest(self.live(plugin), missing(plugin), self.framework)
+        if key not in self._known:
             hook = _file(self._registry.module(plugin))
             files = {hook} if hook else set()
             for function in _functions(plugin.function, getattr(plugin, "with_supply", None)):
                 files |= self.closure(_file(function))
             found = digest(sorted(map(self._digest, files)), missing(plugin), self.framework)
-            self._known[plugin.kind, plugin.name] = found
-        return self._known[plugin.kind, plugin.name]
+            self._known[key] = found
+        return self._known[key]
+
+    def live(self, item: Any) -> str:
+        """For an item in memory. Its code is read once, where it was given."""
+        if (key := (item.kind, item.name)) not in self._registry.digests:
+            reach = Reach(item)
+            ours = (x for x in reach.library if x.__module__.startswith("cutlab_plugins"))
+            files = {file for function in ours for file in self.closure(_file(function))}
+            self._registry.digests[key] = digest(reach.digest, sorted(map(self._digest, files)))
+        return self._registry.digests[key]
 
     def closure(self, file: Path | None) -> set[Path]:
         if file is None or file.is_relative_to(PACKAGE):

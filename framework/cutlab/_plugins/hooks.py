@@ -5,8 +5,8 @@ argument named ``rng`` is given a seeded `numpy.random.Generator` there.
 """
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar, Literal
 
 import pluggy
@@ -233,7 +233,45 @@ class Format(Plugin):
     extensions: Sequence[str] = ()
 
 
+@dataclass(frozen=True)
+class Dataset:
+    """A graph file at a fixed address, for the hook ``cutlab_datasets``.
+
+    Parameters
+    ----------
+    name : str
+        Its name in specs and in `load_dataset`.
+    url : str
+        An http or https address. Its last part is the name that ``CUTLAB_DATA`` is searched for.
+    sha256 : str
+        The file's checksum.
+    n, m : int, optional
+        Its vertices and edges, for ``cutlab datasets``.
+    credit : str
+        Whose data it is.
+    options : mapping
+        Keywords of `read_graph`.
+
+    Examples
+    --------
+    >>> cutlab.Dataset("roads", "https://example.org/roads.csv", 64 * "0", credit="The city").name
+    'roads'
+    """
+
+    kind: ClassVar[str] = "dataset"
+    name: str
+    url: str
+    sha256: str
+    _: KW_ONLY
+    n: int | None = None
+    m: int | None = None
+    credit: str = ""
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
 KINDS = {cls.kind: cls for cls in (Estimator, Sampler, Solver, Generator, Metric, Format)}
+
+ITEMS: dict[str, Any] = KINDS | {Dataset.kind: Dataset}
 
 
 class Hooks:
@@ -262,6 +300,10 @@ class Hooks:
     @hookspec
     def cutlab_formats(self) -> Sequence[Format] | None:
         """Graph file formats."""
+
+    @hookspec
+    def cutlab_datasets(self) -> Sequence[Dataset] | None:
+        """Public graphs, by name."""
 
 
 def column_of(metric: Metric, key: str) -> str:

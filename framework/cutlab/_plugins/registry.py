@@ -1,11 +1,12 @@
-"""Finding plugins: installed entry points first, then single files."""
+"""Finding plugins: installed entry points first, then single files, then items in memory."""
 
-import functools
 import hashlib
+import re
 import sys
 import traceback
 import types
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, get_args
@@ -13,17 +14,21 @@ from typing import Any, get_args
 import pluggy
 
 from .._base.errors import CutlabError, cause_of, suggest
-from .hooks import KINDS, Hooks, Plugin, Problem, Solver
+from .hooks import ITEMS, KINDS, Dataset, Hooks, Plugin, Problem, Solver
 
 FILE_MODULE_PREFIX = "_cutlab_file_"
+GIVEN = "the argument plugins"
 
 
 class Registry:
     """Plugins by kind and name. A broken package is recorded; a broken file is an error."""
 
-    def __init__(self, files: Iterable[Path] = ()) -> None:
+    def __init__(self, files: Iterable[Path] = (), items: Iterable[Any] = ()) -> None:
+        files = list(files)
+        self.given: list[Any] = []
+        self.digests: dict[tuple[str, str], str] = {}  # of the given, where their sender made them
         self.broken: dict[str, str] = {}
-        self._offers: dict[tuple[str, str], list[tuple[Plugin, str, Any]]] = {}
+        self._offers: dict[tuple[str, str], list[tuple[Any, str, Any]]] = {}
         for point in sorted(entry_points(group="cutlab"), key=lambda point: point.value):
             try:
                 self._add(point.load(), point.value)
@@ -36,11 +41,34 @@ class Registry:
                 frames = traceback.extract_tb(error.__traceback__)
                 lines = [f", line {f.lineno}" for f in frames if f.filename == str(path)]
                 raise CutlabError(f"{path}{''.join(lines[-1:])}: {cause_of(error)}") from error
-        for message in self.clashes(among={str(path) for path in files}):
+        for item in items:
+            self._give(item)
+        for message in self.clashes(among={*map(str, files), GIVEN}):
             raise CutlabError(message)
 
+    def _give(self, thing: Any) -> None:
+        """An item, or a module or object with hooks."""
+        if isinstance(thing, Plugin | Dataset):
+            _check_item(thing, type(thing), GIVEN)
+            found = [thing]
+        elif not (found := self._hooked(thing)):
+            example = f"cutlab.Sampler({name_of(thing)!r}, function)" if callable(thing) else "item"
+            raise CutlabError(
+                f"plugins cannot hold {thing!r:.60}. Give a file's path, a module with hooks, or "
+                f"an {'item such as ' * callable(thing)}{example}."
+            )
+        for item in found:
+            offers = self._offers.setdefault((item.kind, item.name), [])
+            if not any(offer[0] == item for offer in offers):
+                offers.append((item, GIVEN, None))
+                self.given.append(item)
+
     def _add(self, module: Any, source: str) -> None:
-        hooks = [f"cutlab_{kind}s" for kind in KINDS]
+        for item in self._hooked(module):
+            self._offers.setdefault((item.kind, item.name), []).append((item, source, module))
+
+    def _hooked(self, module: Any) -> list[Any]:
+        hooks = [f"cutlab_{kind}s" for kind in ITEMS]
         manager = pluggy.PluginManager("cutlab")
         manager.add_hookspecs(Hooks)
         manager.register(module)
@@ -50,15 +78,22 @@ class Registry:
         for name in sorted(set(hooks).intersection(dir(module)) - called):
             raise CutlabError(f"{name} needs the decorator @cutlab.hookimpl.")
         found = []
-        for hook, cls in zip(hooks, KINDS.values(), strict=True):
+        for hook, cls in zip(hooks, ITEMS.values(), strict=True):
             for items in getattr(manager.hook, hook)():
-                for item in [items] if isinstance(items, Plugin) else items:
+                for item in [items] if isinstance(items, Plugin | Dataset) else items:
                     _check_item(item, cls, hook)
                     found.append(item)
-        for item in found:
-            self._offers.setdefault((item.kind, item.name), []).append((item, source, module))
+        return found
 
-    def get(self, kind: str, name: str) -> Any:
+    def get(self, kind: str, name: Any, **declared: Any) -> Any:
+        """By name; or the item itself; or one made of a function, with what is `declared`."""
+        if isinstance(name, Plugin | Dataset):
+            if name.kind != kind:
+                raise CutlabError(f"{name.name!r} is a {name.kind}, and a {kind} goes here.")
+            return name
+        if callable(name) and kind in KINDS:
+            known = (item for item, _ in self.offers(kind) if item.function is name)
+            return next(known, None) or KINDS[kind](name_of(name), name, **declared)
         offers = self._offers.get((kind, name)) if isinstance(name, str) else None
         if not offers:
             failed = "".join(f" {s} failed to load: {why}" for s, why in self.broken.items())
@@ -91,12 +126,41 @@ class Registry:
         return f"The {kind} {name!r} is defined twice, by {sources}. Rename or remove one."
 
 
-@functools.cache
+_chosen: list[Registry] = []
+
+
 def installed() -> Registry:
-    return Registry()
+    """Where the public functions look a name up."""
+    if not _chosen:
+        _chosen.append(Registry())
+    return _chosen[-1]
 
 
-def _check_item(item: Any, cls: type[Plugin], hook: str) -> None:
+def install(registry: Registry) -> Registry:
+    """For the rest of this process, which is a command's or a worker's."""
+    _chosen.append(registry)
+    return registry
+
+
+@contextmanager
+def installing(registry: Registry) -> Iterator[None]:
+    install(registry)
+    try:
+        yield
+    finally:
+        _chosen.remove(registry)
+
+
+def name_of(function: Any) -> str:
+    inner = getattr(function, "func", function)
+    return getattr(inner, "__name__", type(inner).__name__).strip("<>")
+
+
+def _check_item(item: Any, cls: Any, hook: str) -> None:
+    if cls is Dataset:
+        if not isinstance(item, Dataset) or not re.fullmatch("[0-9a-f]{64}", str(item.sha256)):
+            raise CutlabError(f"{hook} needs cutlab.Dataset(name, url, sha256), with 64 digits.")
+        return
     if not isinstance(item, cls) or not isinstance(item.name, str) or not callable(item.function):
         raise CutlabError(f"{hook} must return a list of cutlab.{cls.__name__}(name, function).")
     if isinstance(item.requires, str) or isinstance(getattr(item, "extensions", ()), str):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +14,7 @@ import pandas
 import pyarrow
 import pyarrow.parquet
 
-from .._base.atomic import atomic
+from .._base.atomic import atomic, sweep
 from .._base.errors import CutlabError, notice
 from .._base.task import (
     FINAL,
@@ -21,7 +22,7 @@ from .._base.task import (
 )
 from .._spec.plan import Plan
 from .judge import judge
-from .table import build_table, inward, outward
+from .table import TO_DEBUG, build_table, column, inward, outward
 from .upgrade import upgrade
 
 FORMAT_VERSION = 1
@@ -43,8 +44,7 @@ def open_results(path: str | os.PathLike[str]) -> Results:
         results = Results(_parquet(file, lambda: pandas.read_parquet(file)), _parquet_info(file))
         if "strengths_used" not in results.table:
             results.table = outward(upgrade(inward(results.table), results.info))
-    elif (store.private / "plan.json").exists():
-        plan = _read_json(store.private / "plan.json")
+    elif plan := store.planned():
         results = _collect(plan["info"], plan["rows"], store.outcomes())
     else:
         raise CutlabError(f"{path}: there are no results here. Give the folder that a run wrote.")
@@ -71,6 +71,11 @@ class Store:
                 _parquet_info(self.folder / TABLE)
             except _Damaged:  # the journal can make it again
                 notice(f"{self.folder / TABLE} is damaged; running the spec again restores it.")
+
+    def planned(self) -> dict[str, Any]:
+        """What the last run set out to do, if that is still here."""
+        file = self.private / "plan.json"
+        return dict(_read_json(file)) if file.exists() else {}
 
     def outcomes(self) -> dict[str, Outcome]:
         """A line that was cut short is a task that never finished."""
@@ -108,8 +113,11 @@ class Store:
         finally:
             os.close(self._file)
 
-    def begin(self, info: dict[str, Any], plan: Plan) -> None:
-        """Withdraw what belongs to an earlier plan before the new one is announced."""
+    def begin(self, info: dict[str, Any], plan: Plan, home: Path, files: list[Path]) -> None:
+        """Withdraw what belongs to an earlier plan before the new one is announced.
+
+        A replay needs the spec's `home` and the plugins' `files`, whichever way they have moved.
+        """
         info = {"format_version": FORMAT_VERSION, **info, "trials": len(plan.rows)}
         with self._room():
             for stale in (
@@ -118,8 +126,11 @@ class Store:
                 self.folder / "report.html",
             ):
                 stale.unlink(missing_ok=True)
+                sweep(stale, self.folder / "run.json")
         _write_json(self.folder / "run.json", info, indent=2)
-        _write_json(self.private / "plan.json", {"info": info, "rows": plan.rows})
+        homes = [os.path.relpath(home.resolve(), self.folder.resolve()), str(home.resolve())]
+        places = {"homes": homes, "plugins": [os.path.relpath(file, home) for file in files]}
+        _write_json(self.private / "plan.json", {"info": info, "rows": plan.rows} | places)
         self._info = info
 
     def record(self, key: str, title: str, outcome: Outcome) -> None:
@@ -137,8 +148,16 @@ class Store:
     def log(self, key: str) -> Path:
         return self.folder / "failures" / f"{key}.txt"
 
-    def finish(self, plan: Plan, outcomes: dict[str, Outcome]) -> Results:
+    def finish(self, plan: Plan, outcomes: dict[str, Outcome], in_memory: bool = False) -> Results:
+        """With plugins that exist `in_memory` alone, no command can replay a row."""
         results = _collect(self._info, plan.rows, outcomes)
+        folder, messages = str(self.folder), results.table["message"].tolist()
+        for row in results.table.index[~results.table["status"].isin(FINAL)]:
+            command = f"cutlab replay {shlex.quote(folder)} {row} --pdb"
+            call = f"cutlab.replay({folder!r}, row={row}), or with --plugin FILE, "
+            messages[row] += TO_DEBUG + call * in_memory + command
+        results.table["message"] = column(messages, "string")
+        used = {key for row in plan.rows for key in row["tasks"].values()}
         table = pyarrow.Table.from_pandas(results.table, preserve_index=False)
         table = table.replace_schema_metadata(
             {**table.schema.metadata, b"cutlab": json.dumps(results.info)}
@@ -149,8 +168,9 @@ class Store:
                 *self.cache.iterdir(),
                 *self.folder.glob("failures/" + "[0-9a-f]" * 24 + ".txt"),
             ]:
-                task = plan.tasks.get(file.name.removesuffix(".txt"))
-                if task is None or (task.stage == "sample" and file.parent == self.cache):
+                task = plan.tasks.get(file.name)
+                spent = file.parent == self.cache and (task is None or task.stage == "sample")
+                if spent or file.name.removesuffix(".txt") not in used:
                     file.unlink(missing_ok=True)
         with atomic(self.folder / TABLE) as temporary:
             pyarrow.parquet.write_table(table, temporary, compression="zstd")

@@ -38,6 +38,7 @@ LATER_COLUMNS = {
     "solve_spread": "float64", "exact_spread": "float64", "metrics": "string",
 }  # fmt: skip
 COLUMNS = _FIRST_COLUMNS | LATER_COLUMNS
+TO_DEBUG = " To debug it: "  # in a message, before the line to type
 MEASURED = "measured_"  # comes before a metric's name where that is taken
 PARAMETER_PREFIXES = ("graph_", "estimator_", "sampler_", "solver_", "metric_")
 # A row's steps in order, each with those that must have succeeded for it to count.
@@ -53,6 +54,8 @@ _STEPS = {
 
 def finish_row(row: Row, outcomes: Mapping[str, Outcome]) -> dict[str, Any] | None:
     """The row's cells, or None while a task that it needs is still to run."""
+    if row.get("held"):
+        return None
     cells = {"strengths_used": True, **row["columns"], "status": OK}
     cells |= {"guaranteed": False, "over_budget": False}
     keys, notes, peak = row["tasks"], [], 0

@@ -1,6 +1,7 @@
 """Running a spec, and checking one without running it."""
 
 import os
+from collections.abc import Mapping
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
@@ -18,14 +19,18 @@ from .._base.task import (
     Task,
 )
 from .._base.terminal import progress_bar, say
-from .._io.download import download
+from .._io.download import at_hand, download
+from .._plugins.fingerprint import Fingerprints
+from .._plugins.live import pack
 from .._results.store import Results, Store
-from .._results.table import finish_row
+from .._results.table import TO_DEBUG, finish_row
 from .._spec.plan import Plan, make_plan
-from .._spec.spec import Spec, read_spec
+from .._spec.spec import Spec
 from .._workers.cluster import Cluster
 from .._workers.supervisor import Pool
+from .only import chosen_rows, keep_the_rest
 from .provenance import provenance
+from .request import open_spec
 from .schedule import Executor, Schedule, outstanding
 
 PathLike = str | os.PathLike[str]
@@ -33,24 +38,32 @@ _MOST_SHOWN = 50
 
 
 def run(
-    spec: PathLike,
+    spec: PathLike | Mapping[str, Any],
     out: PathLike | None = None,
     jobs: int | None = None,
     *,
-    scheduler: str | None = None,
+    scheduler: Any = None,
+    plugins: Any = (),
+    only: Mapping[str, Any] | None = None,
 ) -> pandas.DataFrame:
-    """Run what is not yet done of a YAML spec.
+    """Run what is not yet done of a spec.
 
     Parameters
     ----------
-    spec : str or path
-        The spec. Its ``plugins`` key runs code.
+    spec : str, path or dict
+        A YAML file, whose ``plugins`` key runs code; or a dict with the same keys. In a dict, a
+        function or an item may stand for a plugin's name, and a graph for an entry of ``graphs``.
     out : str or path, optional
         The folder for the results, ``results/<name>`` by default.
     jobs : int, optional
         The number of workers, one a core by default.
-    scheduler : str, optional
-        A Dask scheduler's address, or "local".
+    scheduler : str or distributed.Client, optional
+        A Dask scheduler's address, a client of one, or "local".
+    plugins : list, optional
+        Items such as a `Sampler`, modules with hooks, or files, for the spec to name. Editing a
+        function, or a helper that it calls, reruns its rows and no others.
+    only : dict, optional
+        Run just the rows with these values, as in ``{"sampler": "balanced"}``. Others are kept.
 
     Returns
     -------
@@ -64,37 +77,39 @@ def run(
 
     Examples
     --------
-    >>> _ = Path("small.yaml").write_text("graphs: [{generator: complete, n: 5}]")
-    >>> cutlab.run("small.yaml", "small").status.tolist()
+    >>> cutlab.run({"graphs": [{"generator": "complete", "n": 5}]}, "small").status.tolist()
     ['ok']
     """
-    return run_spec(spec, out, jobs, scheduler)[0].table
+    return run_spec(spec, out, jobs, scheduler, plugins, only)[0].table
 
 
 def run_spec(
-    path: PathLike, out: PathLike | None, jobs: int | None, scheduler: str | None
+    given: Any, out: Any, jobs: int | None, scheduler: Any, plugins: Any = (), only: Any = None
 ) -> tuple[Results, Path]:
     if os.name != "posix":
         raise CutlabError("Running a spec needs Linux or macOS. On Windows, use WSL.")
-    jobs, spec = job_count(jobs), read_spec(path)
-    plan, store = make_plan(spec), _store(spec, out)
-    setup = Setup(
-        list(map(str, spec.plugin_files)), spec.limits.seconds, spec.limits.memory, spec.timing
-    )
+    jobs, (spec, folder) = job_count(jobs), open_spec(given, out, plugins)
+    plan, store, setup = make_plan(spec), Store(folder), _setup(spec)
+    rows = plan.rows if only is None else chosen_rows(plan, only)
+    wanted = {key for row in rows for key in row["tasks"].values()}
     with store.writing():
-        outcomes = _final(store.outcomes())
+        outcomes = store.outcomes()
+        if only is not None:
+            keep_the_rest(plan, rows, store.planned().get("rows", []), outcomes)
+        outcomes = {k: x for k, x in outcomes.items() if x.status in FINAL or k not in wanted}
         executor: Executor = (
             Cluster(spec.registry, setup, scheduler, jobs) if scheduler else Pool(setup, jobs)
         )
         with closing(Schedule(executor, store, outcomes)) as schedule:
             tell = _Teller(store)
             # Bad input is found first, while the folder's last results are still untouched.
-            inputs = outstanding(plan, outcomes, store, (task.key for task in _inputs(plan)))
-            _fetch(outstanding(plan, outcomes, store))
+            inputs = outstanding(plan, outcomes, store, wanted & {t.key for t in _inputs(plan)})
+            fetch(outstanding(plan, outcomes, store, wanted))
             with progress_bar("Reading the inputs", len(inputs)) as tell.advance:
                 schedule.run(inputs, tell)
-            store.begin(provenance(spec), plan)
-            tasks = [t for t in outstanding(plan, outcomes, store) if t.key not in tell.failed]
+            store.begin(provenance(spec), plan, spec.path.parent, spec.plugin_files)
+            tasks = outstanding(plan, outcomes, store, wanted)
+            tasks = [task for task in tasks if task.key not in tell.failed]
             if done := _count_done(plan, outcomes):
                 say(f"{done:,} of {len(plan.rows):,} trials are already done.")
             try:
@@ -105,26 +120,38 @@ def run_spec(
                 with suppress(CutlabError):
                     store.finish(plan, outcomes)
                 raise
-        results = store.finish(plan, outcomes)
+        results = store.finish(plan, outcomes, in_memory=bool(spec.registry.given))
     beaten = results.table[(results.table["status"] == INVALID) & results.table["log"].isna()]
     for graph, message in beaten[["graph", "message"]].drop_duplicates().values[:_MOST_SHOWN]:
         say(f"{INVALID}: {graph} > {message}", "red")
+    causes = results.table["message"].str.partition(TO_DEBUG) if len(results.table) else None
+    if causes is not None:
+        for how in causes[causes[2] != ""].drop_duplicates(0)[2][:5]:
+            say(f"{TO_DEBUG.lstrip()}{how}")
     return results, store.folder
 
 
-def check_spec(path: PathLike, out: PathLike | None) -> dict[str, Any]:
+def _setup(spec: Spec) -> Setup:
+    items = [item for item in spec.registry.given if item.kind != "dataset"]
+    packed = pack(items, list(map(Fingerprints(spec.registry).live, items))) if items else []
+    limits = spec.limits.seconds, spec.limits.memory
+    return Setup(list(map(str, spec.plugin_files)), *limits, spec.timing, packed)
+
+
+def check_spec(path: PathLike, out: PathLike | None, plugins: Any = ()) -> dict[str, Any]:
     """Validate a spec, read its files, and count its trials."""
     from .._workers.steps import named_terminals, read_input
 
-    spec = read_spec(path)
-    plan, store = make_plan(spec), _store(spec, out)
+    spec, folder = open_spec(path, out, plugins)
+    plan, store = make_plan(spec), Store(folder)
     store.check_version()
     outcomes = _final(store.outcomes())
     inputs = [task for task in _inputs(plan) if task.key not in outcomes]
     for key in dict.fromkeys(task.needs.get("graph", task.key) for task in inputs):
         details = plan.tasks[key].details
-        if "options" in details and os.path.exists(details["file"]):  # it downloads nothing
-            graph = read_input(plan.tasks[key], details["file"], spec.registry)
+        file = at_hand(*details["address"]) if "address" in details else details.get("file")
+        if "options" in details and file:  # it downloads nothing
+            graph = read_input(plan.tasks[key], str(file), spec.registry)
             for task in inputs:
                 if task.needs.get("graph") == key:
                     named_terminals(task, graph)
@@ -132,16 +159,12 @@ def check_spec(path: PathLike, out: PathLike | None) -> dict[str, Any]:
     return {"name": spec.name, "trials": len(plan.rows), "done": done, "out": str(store.folder)}
 
 
-def _fetch(tasks: list[Task]) -> None:
+def fetch(tasks: list[Task]) -> None:
     for details in (task.details for task in tasks if "address" in task.details):
         try:
-            download(*details["address"])
+            details["file"] = str(download(*details["address"]))
         except CutlabError as error:
             raise CutlabError(f"{details['place']}{error}") from None
-
-
-def _store(spec: Spec, out: PathLike | None) -> Store:
-    return Store(Path("results", spec.name) if out is None else Path(out))
 
 
 def _final(outcomes: dict[str, Outcome]) -> dict[str, Outcome]:

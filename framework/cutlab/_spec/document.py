@@ -15,6 +15,7 @@ from .._base.errors import CutlabError, suggest
 from .._base.text import decode
 
 MOST_VALUES = 200_000
+A_DICT = "The spec"  # in place of a file's name; it has no lines
 _MOST_BYTES = 2**21
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]{0,99}(_[0-9]{3})*)")
@@ -30,8 +31,8 @@ class Node:
     key: str = ""
 
     def error(self, message: str) -> CutlabError:
-        where = f", key {self.key!r}" if self.key else ""
-        return CutlabError(f"{self.file}, line {self.line}{where}: {message}")
+        line = f", line {self.line}" * (self.file != A_DICT)
+        return CutlabError(f"{self.file}{line}{f', key {self.key!r}' * bool(self.key)}: {message}")
 
     def items(self) -> list["Node"]:
         """A list's items. A lone value counts as a list of one."""
@@ -58,8 +59,7 @@ class Node:
         return [n.plain() for n in self.value] if isinstance(self.value, list) else self.value
 
 
-def load(path: Path) -> tuple[Node, str]:
-    """The document and its text."""
+def text_of(path: Path) -> str:
     try:
         with path.open("rb") as stream:
             data = stream.read(_MOST_BYTES + 1)
@@ -67,13 +67,16 @@ def load(path: Path) -> tuple[Node, str]:
         raise CutlabError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
     if len(data) > _MOST_BYTES:
         raise CutlabError(f"{path}: a spec is at most 2 MiB. Is this a graph file?")
-    text = re.sub(r"\r\n?", "\n", decode(data, str(path))).removesuffix("\x1a")
+    return re.sub(r"\r\n?", "\n", decode(data, str(path))).removesuffix("\x1a")
+
+
+def parse(text: str, path: str) -> Node:
     spaced = re.sub(r"(?m)^[ \xa0]+|(?<=[:,-])[\t\xa0]+|[\t\xa0 ]+(?=$|#)", _spaces, text)
     try:
         root = yaml.compose(spaced, yaml.BaseLoader)
         if root is None:
             raise CutlabError(f"{path}, line 1: the spec is empty. It needs at least 'graphs'.")
-        return _Builder(str(path)).build(root, ""), text
+        return _Builder(path).build(root, "")
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         line = mark.line + 1 if mark else text.count("\n", 0, getattr(error, "position", 0)) + 1

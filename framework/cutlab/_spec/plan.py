@@ -18,7 +18,7 @@ from .._plugins.params import is_random, needs_strengths, parameters
 from .queries import TerminalQuery
 from .spec import FILE, Choice, GraphChoice, SamplerChoice, SolverChoice, Spec
 
-Row = dict[str, Any]  # "columns": what ran; "tasks": role to key
+Row = dict[str, Any]  # "columns": what ran; "tasks": role to key; "held": left for later
 
 
 @dataclass
@@ -123,10 +123,8 @@ class _Planner:
                 step = self.generated(source)
                 extra: dict[str, Any] = {} if source.seed is None else {"graph_seed": source.seed}
             else:
-                step, extra = (
-                    self.file(source),
-                    {"graph_url" if source.address else "graph_file": source.node.text},
-                )
+                key = "dataset" if source.dataset else "url" if source.address else "file"
+                step, extra = self.file(source), {f"graph_{key}": source.node.text}
             columns = {"graph": source.name, **_columns("graph", source), **extra}
             self.steps[id(source)] = step._replace(columns=columns)
         return self.steps[id(source)]

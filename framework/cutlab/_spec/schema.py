@@ -42,6 +42,8 @@ def spec_schema(registry: Registry) -> Schema:
     graphs = entries("generator", "generator", name=_TEXT, seed=_axis(_WHOLE))
     graphs += [_entry(FILE, {"file": _axis(_TEXT), "name": _TEXT}), _TEXT]
     graphs += [_entry(FILE, {"url": _TEXT, "sha256": _TEXT, "name": _TEXT})]
+    names = _axis({"enum": registry.names("dataset")})
+    graphs += [_entry(FILE, {"dataset": names, "name": _TEXT})]
     limits = {
         "seconds": {"type": "number", "exclusiveMinimum": 0},
         "memory": {"type": ["string", "integer"]},

@@ -5,6 +5,7 @@ import itertools
 import math
 import os
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -19,7 +20,7 @@ from .._io.download import cached_path
 from .._plugins.hooks import Format, Plugin
 from .._plugins.params import ParameterError, parameters, validate
 from .._plugins.registry import Registry
-from .document import Node, load
+from .document import Node, parse
 from .queries import Query, read_pairs, read_queries
 from .values import axis, check_count, counted, existing, whole
 
@@ -73,6 +74,7 @@ class GraphChoice(Choice):
     file: Path | None = None  # the graph itself, or what its generator reads
     address: tuple[str, str] | None = None  # a URL and a checksum, if the file is downloaded
     seed: int | None = None
+    dataset: bool = False
 
 
 @dataclass
@@ -104,10 +106,19 @@ class Spec:
     timing: Timing
 
 
-def read_spec(path: str | os.PathLike[str]) -> Spec:
-    path = Path(path)
-    root, text = load(path)
+def read_spec(
+    text: str,
+    path: Path,
+    called: str,
+    plugins: Sequence[Any] = (),
+    forgiven: list[CutlabError] | None = None,
+) -> Spec:
+    """Files are looked for beside `path`. Given `forgiven`, faults go there and are passed."""
+    root = parse(text, called)
     top = root.fields(*KEYS)
+
+    def each(read: Callable[[Node], list[Any]], nodes: list[Node]) -> list[Any]:
+        return _each(read, nodes, forgiven)
 
     def items(key: str, default: str = "") -> list[Node]:
         if key in top and (top[key].items() or not default):
@@ -119,19 +130,21 @@ def read_spec(path: str | os.PathLike[str]) -> Spec:
     name = top["name"].word() if "name" in top else path.stem
     if name in (".", "..") or "/" in name or "\\" in name:
         raise top.get("name", root).error("the name becomes a folder's, so it cannot be a path.")
-    files = list(dict.fromkeys(existing(node, path) for node in items("plugins")))
-    reader = _Reader(Registry(files), path)
+    paths = [Path(x).absolute() for x in plugins if isinstance(x, str | os.PathLike)]
+    files = list(dict.fromkeys(each(lambda x: [existing(x, path)], items("plugins")) + paths))
+    given = [x for x in plugins if not isinstance(x, str | os.PathLike)]
+    reader = _Reader(Registry(files, given), path, forgiven)
 
     def choices(kind: str, default: str = "") -> list[Choice]:
-        return [c for node in items(f"{kind}s", default) for c in reader.choices(kind, node)]
+        return each(functools.partial(reader.choices, kind), items(f"{kind}s", default))
 
-    graphs = [c for node in items("graphs") for c in reader.graphs(node)]
+    graphs = each(reader.graphs, items("graphs"))
     reader.names = {graph.name for graph in graphs}
     spec = Spec(
         path, text, name, files, reader.registry, graphs,
         estimators=choices("estimator", "window"),
-        samplers=[c for node in items("samplers", "none") for c in reader.samplers(node)],
-        solvers=[c for node in items("solvers") for c in reader.solvers(node)],
+        samplers=each(reader.samplers, items("samplers", "none")),
+        solvers=each(reader.solvers, items("solvers")),
         metrics=choices("metric"),
         seeds=_seeds(top["seeds"]) if "seeds" in top else [0],
         limits=_limits(top["limits"]) if "limits" in top else Limits(),
@@ -154,24 +167,38 @@ def read_spec(path: str | os.PathLike[str]) -> Spec:
     return spec
 
 
+def _each(read: Callable[[Node], list[Any]], nodes: list[Node], forgiven: Any) -> list[Any]:
+    found = []
+    for node in nodes:
+        try:
+            found += read(node)
+        except CutlabError as error:
+            if forgiven is None:
+                raise
+            forgiven.append(error)
+    return found
+
+
 class _Reader:
-    def __init__(self, registry: Registry, path: Path) -> None:
-        self.registry, self.path, self.expanded = registry, path, 0
+    def __init__(self, registry: Registry, path: Path, forgiven: Any) -> None:
+        self.registry, self.path, self.forgiven, self.expanded = registry, path, forgiven, 0
         self.names: set[str] = set()  # of the graphs
 
     def choices(self, kind: str, node: Node, name_key: str = "name", *own: str) -> list[Choice]:
         fields = dict(node.value) if isinstance(node.value, dict) else {name_key: node}
         if name_key not in fields:
             raise node.error(f"this {kind} has no {name_key!r}. Add one.")
-        found = []
-        for name in axis(fields.pop(name_key)):
-            word = name.word()
-            try:
-                plugin = self.registry.get(kind, word)
-            except CutlabError as error:
-                raise name.error(str(error)) from None
-            found += self.expand(plugin, node, fields, own)
-        return found
+        names = axis(fields.pop(name_key))
+        return _each(
+            lambda name: self.expand(self.item(kind, name), node, fields, own), names, self.forgiven
+        )
+
+    def item(self, kind: str, name: Node) -> Any:
+        word = name.word()
+        try:
+            return self.registry.get(kind, word)
+        except CutlabError as error:
+            raise name.error(str(error)) from None
 
     def expand(
         self, plugin: Plugin, node: Node, fields: dict[str, Node], own: tuple[str, ...]
@@ -203,13 +230,15 @@ class _Reader:
         name = fields["name"].word() if "name" in fields else ""
         if "url" in fields and "generator" not in fields:
             return self.downloads(node, fields, name)
+        if "dataset" in fields and "generator" not in fields:
+            return [c for one in axis(fields["dataset"]) for c in self.dataset(one, fields, name)]
         if "file" not in fields and "generator" not in fields:
-            node.fields("generator", "file", "url", "name")
+            node.fields("generator", "file", "dataset", "url", "name")
         if ("file" in fields) == ("generator" in fields):
             raise node.error("a graph needs either 'file' or 'generator'.")
         if "generator" in fields:
             choices = self.choices("generator", node, "generator", "name", "seed")
-            own_seed = "seed" in fields and "seed" not in choices[0].params
+            own_seed = "seed" in fields and not any("seed" in c.params for c in choices[:1])
             seeds: list[Any] = [whole(n) for n in axis(fields["seed"])] if own_seed else [None]
             self.grow(node, len(choices) * (len(seeds) - 1))
             return [
@@ -246,6 +275,17 @@ class _Reader:
         choices = self.files(where, fields["url"], fields, ("url", "sha256", "name"))
         return [
             GraphChoice(FILE, c.params, c.node, name or where.name, where, address) for c in choices
+        ]
+
+    def dataset(self, node: Node, fields: dict[str, Node], name: str) -> list[GraphChoice]:
+        found = self.item("dataset", node)
+        address = found.url, found.sha256
+        own = {k: replace(node, value=x, text=str(x)) for k, x in found.options.items()}
+        own = {} if "directed" in fields and fields["directed"].value else own
+        where = cached_path(*address)
+        return [
+            GraphChoice(FILE, c.params, node, name or found.name, where, address, dataset=True)
+            for c in self.files(where, node, own | fields, ("dataset", "name"))
         ]
 
     def files(

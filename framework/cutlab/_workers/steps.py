@@ -1,6 +1,7 @@
 """What each kind of task computes, from inputs in memory. Workers and replays share it."""
 
 import itertools
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -88,7 +89,7 @@ class Steps:
                 graph = as_graph(self._bind(task, {task.details["parameter"]: file})())
         else:
             graph = as_graph(self._bind(task)())
-        return graph, {"n": graph.n, "m": graph.m}
+        return graph, {"n": graph.n, "m": graph.m, "checksum": _checksum(graph.u, graph.v, graph.w)}
 
     def estimate(self, task: Task, graph: Graph) -> Made:
         strengths = check_strengths(graph, self.watch(lambda: self._bind(task))(graph))
@@ -98,6 +99,7 @@ class Steps:
         probes = np.random.default_rng(0).choice(graph.m, min(graph.m, _PROBES), replace=False)
         return strengths, {
             "strength_cost": strength_cost(graph, strengths),
+            "checksum": _checksum(strengths),
             "probes": [float(f"{x:.5g}") for x in strengths[probes]],
         }
 
@@ -111,6 +113,8 @@ class Steps:
         sample = check_sample(graph, self.watch(make)(graph, strengths))
         covered = params.get("epsilon") is not None
         values = {"guaranteed": covered and plugin.theorem and task.details["lower_bounds"]}
+        parts = sample if isinstance(sample, list) else [sample]
+        values["checksum"] = _checksum(*(x for g in parts for x in (g.u, g.v, g.w)))
         if isinstance(sample, list):
             return sample, values | {"edges_kept": sum(g.m for g in sample), "groups": len(sample)}
         if covered:
@@ -170,6 +174,14 @@ class Steps:
 
     def _bind(self, task: Task, more: Values | None = None) -> Function:
         return bind(self._plugin(task), _params(task) | (more or {}), task.seed)
+
+
+def _checksum(*arrays: np.ndarray) -> int:
+    """By which a replay can tell that it has made the same thing."""
+    found = 0
+    for array in arrays:
+        found = zlib.crc32(np.ascontiguousarray(array).data, found)
+    return found
 
 
 def _params(task: Task) -> Values:

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from .._base.errors import holding_notices
 from .._base.task import Timing
 from .._graph.graph import Graph
 from .meter import Meter
@@ -66,7 +67,8 @@ class Stopwatch:
                 self._meter.begin()  # a limit is for one call
                 restarted = time.perf_counter()
             try:
-                times.append(self._again())
+                with holding_notices():
+                    times.append(self._again())
             except Exception:  # the answer is in, and was checked
                 break
             if time.perf_counter() > began + _SHARE_FOR_REPEATS * timing.seconds:

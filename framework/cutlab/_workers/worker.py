@@ -3,6 +3,7 @@
 import errno
 import faulthandler
 import os
+import pickle
 import signal
 import sys
 import traceback
@@ -10,7 +11,7 @@ import warnings
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from .._base.errors import CutlabError, InvalidAnswer, Notice, Skip, cause_of, count
+from .._base.errors import InvalidAnswer, Notice, Skip, cause_of, count, notice
 from .._base.memory import TooLarge
 from .._base.task import (
     BAD_INPUT,
@@ -25,7 +26,7 @@ from .._base.task import (
     Setup,
 )
 from .._graph.graph import Graph
-from .._plugins.registry import Registry
+from .._plugins.registry import Registry, install
 from .meter import Meter
 from .processes import end_descendants
 from .stages import Stages
@@ -43,15 +44,16 @@ _STATUSES = {
 def serve(channel: int, log: int) -> None:
     os.set_inheritable(channel, False)
     sys.dont_write_bytecode = True  # bytecode could hide an edit made within the same second
+    sys.breakpointhook = _pass_over
     faulthandler.enable(log)
     faulthandler.register(signal.SIGUSR1, log)
     connection, pid = Connection(channel), os.getpid()
     try:
         setup: Setup = connection.recv()
         try:
-            registry = Registry(map(Path, setup.plugin_files))
-        except CutlabError as error:
-            connection.send(Outcome(FAILED, str(error), traceback=traceback.format_exc()))
+            registry = install(_registry(setup))
+        except Exception as error:
+            connection.send(Outcome(FAILED, cause_of(error), traceback=traceback.format_exc()))
             return
         Graph.from_edges([0], [1]).adjacency()  # the first kernel also starts numba itself
 
@@ -67,6 +69,17 @@ def serve(channel: int, log: int) -> None:
             connection.send(outcome)
     except (EOFError, ConnectionError):
         return
+
+
+def _registry(setup: Setup) -> Registry:
+    items = [(pickle.loads(data), digest) for data, digest in setup.items]
+    registry = Registry(map(Path, setup.plugin_files), [item for item, _ in items])
+    registry.digests |= {(item.kind, item.name): digest for item, digest in items}
+    return registry
+
+
+def _pass_over(*_: object, **__: object) -> None:
+    notice("A run has no terminal, so breakpoint() was passed over. It stops in 'cutlab replay'.")
 
 
 def _attempt(stages: Stages, job: Job) -> Outcome:

@@ -19,7 +19,7 @@ from ..source import Source, open_output
 from ..tables import from_array, from_frame, from_matrix
 from ..writing import label_texts, storable_labels
 
-LABELS_KEY = "cutlab_labels"
+LABELS_KEY, _CLASSES_KEY = "cutlab_labels", b"cutlab_classes"
 
 
 def read_parquet(source: Source) -> RawEdges:
@@ -39,6 +39,7 @@ def read_parquet(source: Source) -> RawEdges:
         if all(str(label) in labels._by_text for label in raw.labels):  # else edited since
             index = np.fromiter(map(labels._find, raw.labels), np.int64, len(raw.labels))
             raw.labels, raw.u, raw.v = labels, index[raw.u], index[raw.v]
+            raw.classes = json.loads(table.schema.metadata.get(_CLASSES_KEY, "null"))
     return raw
 
 
@@ -51,9 +52,10 @@ def write_parquet(graph: Graph, path: Path, extra: dict[str, Any] | None = None)
     )
     extra = {key: _column(values) for key, values in (extra or {}).items()}
     columns = {"source": names.take(graph.u), "target": names.take(graph.v), "weight": graph.w}
-    table = pyarrow.table(
-        columns | extra, metadata={LABELS_KEY: json.dumps(storable_labels(graph))}
-    )
+    metadata: dict[Any, str] = {LABELS_KEY: json.dumps(storable_labels(graph))}
+    if graph.classes is not None:
+        metadata[_CLASSES_KEY] = json.dumps(graph.classes.tolist())
+    table = pyarrow.table(columns | extra, metadata=metadata)
     with open_output(path) as stream:
         pyarrow.parquet.write_table(table, stream)
 

@@ -10,11 +10,14 @@ from ..._plugins.registry import installed
 from ..samples import sparsify
 
 
-def solver_for(name: str, problem: str) -> Solver:
-    solver: Solver = installed().get("solver", name)
+def solver_for(name: Any, problem: str) -> Solver:
+    """A bare function is taken as exact for flows alone, where its answer proves it."""
+    solver: Solver = installed().get("solver", name, problem=problem, exact=problem == "max-flow")
     if solver.problem != problem:
         able = [item.name for item, _ in installed().offers("solver") if item.problem == problem]
-        raise CutlabError(f"{name!r} solves {solver.problem}. For {problem} use {', '.join(able)}.")
+        raise CutlabError(
+            f"{solver.name!r} solves {solver.problem}. For {problem} use {', '.join(able)}."
+        )
     return solver
 
 

@@ -20,7 +20,7 @@ _LP_VERTICES, _LP_EDGES, _FLOW_WORK = 80, 1000, 1e9
 
 def global_min_cut(
     g: Any,
-    solver: str = "global-min-cut",
+    solver: Any = "global-min-cut",
     *,
     epsilon: float | None = None,
     via: Any = None,
@@ -33,7 +33,7 @@ def global_min_cut(
     ----------
     g : graph-like
         Anything that `as_graph` takes.
-    solver : str
+    solver : str, function or Solver
         A plugin for this problem.
     epsilon : float, optional
         Solve on a sample that keeps every cut within 1 ± epsilon.
@@ -76,7 +76,7 @@ def global_min_cut(
 
 def sparsest_cut(
     g: Any,
-    solver: str | None = None,
+    solver: Any = None,
     *,
     epsilon: float | None = None,
     via: Any = None,
@@ -90,7 +90,7 @@ def sparsest_cut(
     ----------
     g : graph-like
         Anything that `as_graph` takes.
-    solver : str, optional
+    solver : str, function or Solver, optional
         By default it is chosen by size.
     epsilon : float, optional
         Solve on a sample that keeps every cut within 1 ± epsilon.
@@ -144,7 +144,7 @@ def bisect(
     g: Any,
     balance: float = 0.45,
     *,
-    solver: str = "bisection",
+    solver: Any = "bisection",
     epsilon: float | None = None,
     via: Any = None,
     seed: int | None = 0,
@@ -158,7 +158,7 @@ def bisect(
         Anything that `as_graph` takes.
     balance : float
         The least share of the vertices on each side; 0.5 asks for halves.
-    solver : str
+    solver : str, function or Solver
         A plugin for this problem.
     epsilon : float, optional
         Solve on a sample that keeps every cut within 1 ± epsilon.
@@ -195,14 +195,14 @@ def bisect(
     return Cut(graph.cut_value(side), side)
 
 
-def cut_tree(g: Any, solver: str = "gomory-hu", **params: Any) -> Graph:
+def cut_tree(g: Any, solver: Any = "gomory-hu", **params: Any) -> Graph:
     """Build the Gomory-Hu tree: the lightest edge between two vertices is their minimum cut.
 
     Parameters
     ----------
     g : graph-like
         Anything that `as_graph` takes.
-    solver : str
+    solver : str, function or Solver
         A plugin for this problem.
     **params
         The solver's parameters.
@@ -240,7 +240,7 @@ def balance_of(solver: Solver, params: dict[str, Any]) -> float | None:
     return validate(solver, params).get("balance", known.default) if known else None
 
 
-def _cut(problem: str, name: str, graph: Graph, params: dict[str, Any], seed: int | None) -> Cut:
+def _cut(problem: str, name: Any, graph: Graph, params: dict[str, Any], seed: int | None) -> Cut:
     solver = solver_for(name, problem)
     require_a_cut(graph)
     return check_cut(solver, graph, bind(solver, params, seed)(graph), balance_of(solver, params))

@@ -24,7 +24,7 @@ def max_flow(
     g: Any,
     s: Any = None,
     t: Any = None,
-    solver: str = "auto",
+    solver: Any = "auto",
     *,
     source_capacity: Any = None,
     sink_capacity: Any = None,
@@ -44,7 +44,7 @@ def max_flow(
     source_capacity, sink_capacity : array, mapping or Series, optional
         Each vertex's capacity from the source and to the sink: by vertex index, or by label with 0
         for the rest. ``inf`` ties a vertex to its side.
-    solver : str
+    solver : str, function or Solver
         A max-flow plugin. The default chooses among three exact ones.
     epsilon : float, optional
         Settle for a flow, found by random division, whose cut proves that it is at least 1 −
@@ -96,7 +96,7 @@ def min_cut(
     g: Any,
     s: Any = None,
     t: Any = None,
-    solver: str = "auto",
+    solver: Any = "auto",
     *,
     source_capacity: Any = None,
     sink_capacity: Any = None,
@@ -117,7 +117,7 @@ def min_cut(
     source_capacity, sink_capacity : array, mapping or Series, optional
         Each vertex's capacity from the source and to the sink: by vertex index, or by label with 0
         for the rest. ``inf`` ties a vertex to its side.
-    solver : str
+    solver : str, function or Solver
         A max-flow plugin. The default chooses among three exact ones.
     epsilon : float, optional
         Solve on a sample that keeps every cut within 1 ± epsilon.

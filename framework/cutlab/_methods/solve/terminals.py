@@ -34,6 +34,12 @@ class Terminals:
         supply.flags.writeable = False
         return supply
 
+    def keywords(self, graph: Graph) -> dict[str, Any]:
+        """Those of `min_cut` that ask this."""
+        if self.pair:
+            return {"s": graph.labels[self.pair[0]], "t": graph.labels[self.pair[1]]}
+        return {"source_capacity": self.source, "sink_capacity": self.sink}
+
     def price(self, side: Array) -> float:
         """What a cut pays besides its edges."""
         return 0.0 if self.pair else float(np.where(side, self.sink, self.source).sum())

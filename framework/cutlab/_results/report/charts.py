@@ -12,6 +12,7 @@ from ..summary import aggregate, break_evens
 from .parts import COLOURS, Axis, Chart, Palette, Panel, Series, Style
 
 LEAST_SECONDS = 1e-3  # a shorter solve is mostly overhead, and supports no claim of speed
+_SOURCES = ("graph_file", "graph_url", "graph_dataset")
 
 
 def metric_chart(rows: DataFrame, score: Score, palette: Palette) -> Chart:
@@ -104,7 +105,7 @@ def growth_chart(table: DataFrame, works: DataFrame, part: str, palette: Palette
     columns = [x for x in parameter_columns(table) if x.startswith("graph_") and x != "graph_seed"]
     fixed, panels = ["run"] * ("run" in table) + ["graph"], []
     for _, kin in graphs.groupby(fixed, sort=False):
-        axes = [x for x in columns if x not in ("graph_file", "graph_url") and kin[x].nunique() > 2]
+        axes = [x for x in columns if x not in _SOURCES and kin[x].nunique() > 2]
         families = [
             (axis, own)
             for axis in axes

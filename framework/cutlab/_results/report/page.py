@@ -16,7 +16,7 @@ from ..._base.task import FINAL, OK
 from ..names import PARTS, labelled
 from ..store import Results
 from ..summary import tally
-from ..table import inward
+from ..table import TO_DEBUG, inward
 from .outline import outline
 from .parts import Chart, Section, Table
 from .plotting import description
@@ -42,7 +42,7 @@ summary .note { font-weight: 400; }
 summary { font-weight: 600; padding: .5rem 0; cursor: pointer; }
 .grid { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(26rem, 100%), 1fr));
         column-gap: 1.5rem; }
-.grid > div { min-width: 0; }
+.grid > * { min-width: 0; } .whole { grid-column: 1 / -1; }
 """
 _DRAW = """
 function draw() {
@@ -101,14 +101,16 @@ def _section(title: str, note: str, content: str) -> str:
 
 
 def _compared(section: Section) -> str:
-    """Its first chart, its tables, and its other charts."""
+    """A first row of charts, its tables, and its other charts."""
     drawn = [_chart(chart, i < _CHARTS_SHOWN) for i, chart in enumerate(section.charts)]
-    first = drawn.pop(0) if drawn and len(section.charts[0].panels) <= 2 else ""
+    first, room = "", 2
+    for chart in section.charts:
+        if (room := room - len(chart.panels)) >= 0:
+            first += drawn.pop(0)
+    first, rest = (f"<div class=grid>{part}</div>" for part in (first, "".join(drawn)))
     tables = f"<div class=tables>{''.join(map(_table, section.tables))}</div>"
     note = f"<p class=note>{escape(section.note)}</p>"
-    return (
-        f"<section><h2>{escape(section.title)}</h2>{first}{note}{tables}{''.join(drawn)}</section>"
-    )
+    return f"<section><h2>{escape(section.title)}</h2>{first}{note}{tables}{rest}</section>"
 
 
 def _chart(chart: Chart, unfolded: bool) -> str:
@@ -122,7 +124,8 @@ def _chart(chart: Chart, unfolded: bool) -> str:
         hidden
     )
     return (
-        f"<details{' open' * unfolded}><summary>{escape(chart.title)} <span class=note>"
+        f"<details{' open' * unfolded}{' class=whole' * (len(boxes) > 1)}>"
+        f"<summary>{escape(chart.title)} <span class=note>"
         f"{escape(note)}</span></summary><div class=grid>{''.join(boxes)}</div></details>"
     )
 
@@ -154,15 +157,20 @@ def _failures(table: DataFrame) -> str:
     bad = labelled(table)[table["status"] != OK]
     if bad.empty:
         return ""
+    said = bad["message"].str.partition(TO_DEBUG)
+    bad = bad.assign(message=said[0], how=said[2])
     causes = bad.groupby(["status", "message"], dropna=False, sort=False).agg(
-        trials=("status", "size"), log=("log", "first"), **{p: (p, "first") for p in PARTS}
+        trials=("status", "size"),
+        log=("log", "first"),
+        how=("how", "first"),
+        **{p: (p, "first") for p in PARTS},
     )
     items = [
         f"<li><b>{escape(row.status)}</b> × {row.trials:,}: {escape(row.message)}"
         + "<br><span class=note>"
         + escape("First in " + " · ".join(filter(None, (getattr(row, part) for part in PARTS))))
         + (f"; traceback in {escape(row.log)}" if isinstance(row.log, str) else "")
-        + "</span>"
+        + f"<br><code>{escape(row.how)}</code></span>"
         for row in causes.reset_index().head(_MOST_ROWS).itertuples()
     ]
     note = f"{count(len(bad), 'trial')} failed or skipped, for {count(len(causes), 'cause')}."

@@ -9,7 +9,7 @@ Cost: strengths, and one flow for each group.
 import math
 import os
 from concurrent.futures import ThreadPoolExecutor
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -32,8 +32,8 @@ def divided_flow(
     rng: np.random.Generator,
     epsilon: Annotated[float, Field(gt=0, le=1)] = 0.1,
     groups: Annotated[int, Field(ge=1, le=MOST_GROUPS)] | None = None,
-    estimator: str = "window",
-    solver: str = "push-relabel",
+    estimator: Any = "window",
+    solver: Any = "push-relabel",
 ) -> Flow:
     """A feasible flow, and a cut which proves that it is at least 1 − ε of the maximum."""
     c = max(1.0, graph.m / graph.n)

@@ -1,0 +1,39 @@
+"""Public graphs, by name."""
+
+from typing import Any
+
+from .._graph.graph import Graph
+from .._plugins.registry import installed
+from .download import download
+from .reader import read_graph
+
+
+def load_dataset(name: Any, **options: Any) -> Graph:
+    """Get a public graph. It is downloaded once, and checked against its checksum.
+
+    Parameters
+    ----------
+    name : str or Dataset
+        ``cutlab datasets`` lists them, with sizes and credits.
+    **options
+        Keywords of `read_graph`, in place of the data set's own.
+
+    Returns
+    -------
+    Graph
+        Opposite arcs of a directed one are added up.
+
+    Notes
+    -----
+    The folder that ``CUTLAB_DATA`` names is searched first, for the file's name and checksum.
+
+    Examples
+    --------
+    >>> try:
+    ...     g = cutlab.load_dataset("karat")
+    ... except cutlab.CutlabError as error:
+    ...     print(str(error)[:57])
+    There is no dataset named 'karat'. Did you mean 'karate'?
+    """
+    found = installed().get("dataset", name)
+    return read_graph(download(found.url, found.sha256), **{**found.options, **options})
