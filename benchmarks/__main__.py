@@ -6,13 +6,28 @@ import warnings
 import cutlab
 from cutlab._run.provenance import machine
 
-from . import applications, cuts, first_run, flows, quality, scale, streams, strengths, terminals
+from . import (
+    applications,
+    cuts,
+    directed,
+    first_run,
+    flows,
+    quality,
+    scale,
+    solvers,
+    streams,
+    strengths,
+    terminals,
+)
 from .tables import ROOT, publish
 
 SECTIONS = {
     "strengths": strengths.usual,
     "awkward": strengths.awkward,
     "real-answers": terminals.real_answers,
+    "directed": directed.directed,
+    "classic": solvers.classic,
+    "approximate": solvers.approximate,
     "flows": flows.flows,
     "global-min-cut": cuts.global_min_cut,
     "cut-tree": cuts.cut_tree,

@@ -120,6 +120,5 @@ def test_approximate_flow_is_feasible_and_certified(epsilon):
 def test_a_second_query_reuses_the_adjacency(monkeypatch):
     g = cutlab.generate("grid", side=5)
     cutlab.max_flow(g, 0, 24)
-    for builder in ("fill_arcs", "pair_arcs"):
-        monkeypatch.delattr(f"cutlab._graph.edges.{builder}")
+    monkeypatch.delattr("cutlab._graph.adjacency._fill")
     assert cutlab.max_flow(g, 6, 18).value == 4

@@ -109,19 +109,24 @@ def cutlab_samplers() -> list[Sampler]:
 @hookimpl
 def cutlab_solvers() -> list[Solver]:
     sparsest: Final = "sparsest-cut"
+    native = partial(Solver, directed=True)
     program = (*_LINEAR, "scipy.optimize")
     return [
-        Solver("auto", auto.auto, with_supply=auto.with_supply),
-        Solver("pseudoflow", pseudoflow.pseudoflow, with_supply=pseudoflow.with_supply),
-        Solver(
+        native("auto", auto.auto, with_supply=auto.with_supply),
+        native("pseudoflow", pseudoflow.pseudoflow, with_supply=pseudoflow.with_supply),
+        native(
             "boykov-kolmogorov",
             boykov_kolmogorov.boykov_kolmogorov,
             with_supply=boykov_kolmogorov.with_supply,
         ),
-        Solver("push-relabel", push_relabel.push_relabel),
-        Solver("augmenting-paths", augmenting_paths.augmenting_paths),
+        native("push-relabel", push_relabel.push_relabel, with_supply=push_relabel.with_supply),
+        native(
+            "augmenting-paths",
+            augmenting_paths.augmenting_paths,
+            with_supply=augmenting_paths.with_supply,
+        ),
         Solver("dinic", dinic.dinic),
-        Solver("goldberg-rao", goldberg_rao.goldberg_rao, requires=_CSGRAPH),
+        Solver("goldberg-rao", goldberg_rao.goldberg_rao, with_supply=goldberg_rao.with_supply),
         Solver("sampled-augmenting", sampled_augmenting.sampled_augmenting),
         Solver("divided-flow", divided_flow.divided_flow, exact=False),
         Solver("global-min-cut", global_min_cut.global_min_cut, "global-min-cut"),

@@ -15,6 +15,7 @@ _ENDS = [
     ("sender", "receiver"), ("tail", "head"), ("row", "col"), ("row", "column"), ("u", "v"),
     ("i", "j"), *((stem + a, stem + b) for stem in _STEMS for a, b in ("12", "ab")),
 ]  # fmt: skip
+_ONE_WAY = [("from", "to"), ("tail", "head"), ("origin", "destination"), ("sender", "receiver")]
 _WEIGHTS = ("weight", "weights", "edgeweight", "w", "wt", "capacity", "cap", "value", "count")
 _DIRECTIONS = ("type", "directed", "direction", "edgetype")
 _NOT_WEIGHTS = ("", "id", "key", "label", *_DIRECTIONS)
@@ -37,6 +38,13 @@ def known_ends(names: Sequence[str]) -> tuple[int, int] | None:
             if first in spelling and second in spelling:
                 return spelling.index(first), spelling.index(second)
     return None
+
+
+def one_way(names: Sequence[Any]) -> str:
+    """Given those of the ends and the weight: the names, if they suggest a network of arcs."""
+    plain = tuple(map(_plain, names))
+    suggests = plain[2:] in (("capacity",), ("cap",)) or plain[:2] in _ONE_WAY
+    return ", ".join(map(repr, names)) if suggests else ""
 
 
 def known_weight(names: Sequence[Any]) -> int | None:

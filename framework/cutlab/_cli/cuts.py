@@ -11,7 +11,9 @@ import cutlab
 from .._base.errors import CutlabError
 from .inputs import (
     Capacity,
+    Directed,
     Epsilon,
+    Input,
     Output,
     Params,
     Result,
@@ -20,6 +22,7 @@ from .inputs import (
     Solver,
     Sources,
     Via,
+    busy,
     on_a_file,
     params_of,
     sample_of,
@@ -34,13 +37,14 @@ def register(app: typer.Typer) -> None:
 
 
 def min_cut(
-    graph: Any,
+    given: Input,
     s: Annotated[str | None, Argument(help="With T: separate these two vertices.")] = None,
     t: Annotated[str | None, Argument()] = None,
     source: Sources = None,
     sink: Sinks = None,
     source_capacity: Capacity = None,
     sink_capacity: Capacity = None,
+    directed: Directed = None,
     solver: Solver = None,
     epsilon: Epsilon = None,
     via: Via = None,
@@ -48,43 +52,55 @@ def min_cut(
     params: Params = None,
 ) -> Result:
     """Find the minimum cut between a source and a sink; without them, the global one."""
-    how: Any = {"epsilon": epsilon, "via": sample_of(graph, via), "seed": seed}
     ends = _terminals(s, t, source, sink, source_capacity, sink_capacity)
-    solver = solver or ("auto" if ends else "global-min-cut")
-    how = params_of(params, "solver", solver) | how
-    if not ends:
-        cut = cutlab.global_min_cut(graph, solver, **how)
-        return {"value": cut.value, **side_of(graph, cut.side)}
-    cut = cutlab.min_cut(graph, solver=solver, **how | ends)
+    with busy(min_cut, given):
+        graph, read = given.read(bool(ends) or given.file.suffix == ".max", directed)
+        if isinstance(graph, cutlab.Digraph):
+            ends = ends or _own(read)
+        solver = solver or ("auto" if ends else "global-min-cut")
+        how: Any = {"epsilon": epsilon, "via": sample_of(graph, via), "seed": seed}
+        how = params_of(params, "solver", solver) | how
+        if not ends:
+            cut = cutlab.global_min_cut(graph, solver, **how)
+            return {"value": cut.value, **side_of(graph, cut.side)}
+        cut = cutlab.min_cut(graph, solver=solver, **how | ends)
     return {"value": cut.value, **side_of(graph, cut.side, smaller=False)}
 
 
 def max_flow(
-    graph: Any,
+    given: Input,
     s: Annotated[str | None, Argument(help="The source's label.")] = None,
     t: Annotated[str | None, Argument(help="The sink's label.")] = None,
     source: Sources = None,
     sink: Sinks = None,
     source_capacity: Capacity = None,
     sink_capacity: Capacity = None,
+    directed: Directed = None,
     solver: Solver = "auto",
     epsilon: Epsilon = None,
     out: Annotated[Path | None, Option(help="Write every edge's flow to this table.")] = None,
     seed: Seed = 0,
     params: Params = None,
 ) -> Result:
-    """Find a maximum flow from a source to a sink."""
+    """Find a maximum flow from a source to a sink; by default, a DIMACS file's own."""
     from .._methods.solve.terminals import terminals
 
     ends = _terminals(s, t, source, sink, source_capacity, sink_capacity)
-    if not ends:
-        raise CutlabError("Give S and T, or a source and a sink by their options.")
-    how: Any = {"epsilon": epsilon, "seed": seed, **ends}
-    more = params_of(params, "solver", "divided-flow" if epsilon else solver)
-    flow = cutlab.max_flow(graph, solver=str(solver), **more | how)
+    with busy(max_flow, given):
+        graph, read = given.read(True, directed)
+        ends = ends or _own(read)
+        how: Any = {"epsilon": epsilon, "seed": seed, **ends}
+        more = params_of(params, "solver", "divided-flow" if epsilon else solver)
+        flow = cutlab.max_flow(graph, solver=str(solver), **more | how)
     cut = terminals(graph, **ends).value(graph, flow.side)
     found = {"value": flow.value, "cut_value": cut, **side_of(graph, flow.side, smaller=False)}
     return found | write_edges(graph, out, flow=flow.flow)
+
+
+def _own(read: Any) -> Result:
+    if not read.terminals:
+        raise CutlabError("Give S and T, or a source and a sink by their options.")
+    return dict(zip("st", read.terminals, strict=True))
 
 
 def _terminals(

@@ -36,6 +36,7 @@ Sinks = Annotated[
 Capacity = Annotated[
     Path | None, Option(metavar="TABLE", help="Lines of a label and its capacity; inf ties it.")
 ]
+Directed = Annotated[bool | None, Option(help="Whether each row of FILE is a one-way arc.")]
 Plugins = Annotated[
     list[Path] | None,
     Option("--plugin", metavar="FILE", help="Also load this single-file plugin; repeatable."),
@@ -68,16 +69,12 @@ class Input:
     as_json: bool
     plugins: list[Path]
 
-    def read(self) -> tuple[Any, Any]:
-        """The graph, and the source, which knows how it was read."""
-        from .._io.reader import read
-        from .._io.source import Source
+    def read(self, flow: bool = False, directed: bool | None = None) -> tuple[Any, Any]:
+        """The graph, and the source, which knows how it was read. A `flow` keeps directions."""
+        from .._io.networks import read_network
         from .._plugins.registry import installed
 
-        get = self.options.get
-        source = Source(self.file, get("weight"), get("encoding"), get("header"), part=get("part"))
-        repeats = self.options["repeats"]
-        return read(source, get("format"), repeats, get("symmetrize"), installed()), source
+        return read_network(self.file, self.options | {"directed": directed}, installed(), flow)
 
 
 def on_a_file(app: typer.Typer, command: Callable[..., Any], labels: bool = False) -> None:
@@ -114,11 +111,12 @@ def busy(command: Callable[..., Any], given: Input) -> Any:
 
 
 def sample_of(graph: Any, path: Path | None) -> Any:
+    from .._graph.digraph import undirected
     from .._io.convert import align
 
     if path is None:
         return None
-    sample = cutlab.read_graph(path)
+    graph, sample = undirected(graph), cutlab.read_graph(path)
     try:
         return align(graph, sample)
     except CutlabError as error:

@@ -19,7 +19,7 @@ class Flow:
     value : float
         The amount that leaves the source.
     flow : ndarray of float
-        For each edge of the graph, signed from u to v.
+        For each edge of the graph, signed from u to v; for each arc of a `Digraph`, 0 or more.
     side : ndarray of bool
         For each vertex, whether it is on the side of the source.
 

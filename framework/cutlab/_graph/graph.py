@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 from .._base.errors import CutlabError, count, notice
 from .._base.memory import require_memory
 from . import edges as _edges
+from .adjacency import Adjacency
 from .attributes import edge_attributes, vertex_attributes
-from .edges import frozen, unsigned
+from .edges import Pairs, frozen, unsigned
 from .labels import Labels
 
 if TYPE_CHECKING:
@@ -23,33 +24,6 @@ if TYPE_CHECKING:
 
 MAX_SIZE = 2**31 - 1
 MAX_TOTAL_WEIGHT = 1e307  # leaves room to add a few cut values
-
-
-class Adjacency:
-    """Each edge as two arcs. Vertex x owns arcs ``start[x]:start[x + 1]``, sorted by `head`."""
-
-    def __init__(self, graph: Graph) -> None:
-        require_memory(36 * graph.m + 8 * graph.n, f"Indexing {count(graph.m, 'edge')}")
-        start = frozen(_edges.arc_starts(graph.n, *graph._ends))
-        head, weight = np.empty(2 * graph.m, np.uint32), np.empty(2 * graph.m)
-        _edges.fill_arcs(start, *graph._ends, graph.w, head, weight)
-        self.start, self.head, self.weight = start, frozen(head), frozen(weight)
-
-    @cached_property
-    def _pairs(self) -> tuple[np.ndarray, np.ndarray]:
-        twin, edge_arc = np.empty_like(self.head), np.empty(len(self.head) // 2, np.uint32)
-        _edges.pair_arcs(self.start, self.head, twin, edge_arc)
-        return frozen(twin), frozen(edge_arc)
-
-    @property
-    def twin(self) -> np.ndarray:
-        """For each arc, the one in the opposite direction."""
-        return self._pairs[0]
-
-    @property
-    def edge_arc(self) -> np.ndarray:
-        """For each edge, its arc from u to v."""
-        return self._pairs[1]
 
 
 class Graph:
@@ -145,24 +119,9 @@ class Graph:
         >>> cutlab.Graph.from_edges([0, 1], [1, 0], n=3)
         <Graph: 3 vertices, 1 edge, total weight 2>
         """
-        tail, head = _indices(u, "u"), _indices(v, "v")
-        weight = np.ones(len(tail)) if w is None else as_weights(w)
-        if not tail.shape == head.shape == weight.shape:
-            raise CutlabError(
-                f"u, v and w have shapes {tail.shape}, {head.shape} and {weight.shape}. "
-                "Give one entry per edge in each."
-            )
-        names = labels if labels is None or isinstance(labels, Labels) else _distinct(labels)
-        needed = int(max(tail.max(), head.max())) + 1 if len(tail) else 0
-        if n is None:
-            n = needed if names is None else len(names)
-        if not isinstance(n, int | np.integer) or n < needed:
-            raise CutlabError(f"n is {n!r}; these edges need a whole number, at least {needed}.")
-        if names is not None and len(names) != n:
-            raise CutlabError(f"There are {len(names)} labels for {n} vertices. Give one each.")
-        check_size(int(n), len(tail))
+        names, tail, head, weight = checked_edges(u, v, w, n, labels)
         check_weights(weight)
-        names = Labels(range(n)) if names is None else names
+        n = len(names)
         if classes is not None:
             if np.shape(classes) != (n,):
                 raise CutlabError(
@@ -201,10 +160,7 @@ class Graph:
 
     def cut_value(self, side: ArrayLike) -> float:
         """The weight of the edges with exactly one end in `side`, a boolean array by vertex."""
-        mask = np.asarray(side)
-        if mask.dtype != bool or mask.shape != (self.n,):
-            raise CutlabError(f"A side is a boolean array of length {self.n}, one per vertex.")
-        return float(_edges.crossing_weight(*self._ends, self.w, mask.copy()))
+        return float(_edges.crossing_weight(*self._ends, self.w, as_mask(side, self.n)))
 
     def to_networkx(self, *, like: Any = None) -> networkx.Graph:
         """With the weights as ``weight``.
@@ -279,7 +235,11 @@ class Graph:
 
     @cached_property
     def _adjacency(self) -> Adjacency:
-        return Adjacency(self)
+        return Adjacency(self.n, self._pairs)
+
+    @property
+    def _pairs(self) -> Pairs:
+        return Pairs(*self._ends, self.w, self.w)
 
     @cached_property
     def _degrees(self) -> np.ndarray:
@@ -320,11 +280,40 @@ class Graph:
         return f"<Graph: {size}, total weight {self.w.sum():,.6g}>"
 
 
+def checked_edges(
+    u: ArrayLike, v: ArrayLike, w: ArrayLike | None, n: Any, labels: Iterable[Any] | None
+) -> tuple[Labels, np.ndarray, np.ndarray, np.ndarray]:
+    tail, head = _indices(u, "u"), _indices(v, "v")
+    weight = np.ones(len(tail)) if w is None else as_weights(w)
+    if not tail.shape == head.shape == weight.shape:
+        raise CutlabError(
+            f"u, v and w have shapes {tail.shape}, {head.shape} and {weight.shape}. "
+            "Give one entry per edge in each."
+        )
+    names = labels if labels is None or isinstance(labels, Labels) else _distinct(labels)
+    needed = int(max(tail.max(), head.max())) + 1 if len(tail) else 0
+    if n is None:
+        n = needed if names is None else len(names)
+    if not isinstance(n, int | np.integer) or n < needed:
+        raise CutlabError(f"n is {n!r}; these edges need a whole number, at least {needed}.")
+    if names is not None and len(names) != n:
+        raise CutlabError(f"There are {len(names)} labels for {n} vertices. Give one each.")
+    check_size(int(n), len(tail))
+    return Labels(range(n)) if names is None else names, tail, head, weight
+
+
 def check_size(n: int, m: int, what: str = "A graph") -> None:
     what = f"{what} with {count(n, 'vertex', 'vertices')} and {count(m, 'edge')}"
     require_memory(32 * min(n, 10**30) + 32 * min(m, 10**30), what)
     if max(n, m) > MAX_SIZE:
         raise CutlabError(f"{what} is too large: the limit for each is {MAX_SIZE:,}.")
+
+
+def as_mask(side: ArrayLike, n: int) -> np.ndarray:
+    mask = np.array(side)
+    if mask.dtype != bool or mask.shape != (n,):
+        raise CutlabError(f"A side is a boolean array of length {n}, one per vertex.")
+    return mask
 
 
 def as_weights(values: ArrayLike) -> np.ndarray:

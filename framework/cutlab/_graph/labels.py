@@ -24,6 +24,8 @@ class Labels(Sequence[Any]):
             array = np.fromiter(items, np.int64 if whole else object, len(items))
         array.flags.writeable = False
         self._array = array
+        if isinstance(values, range) and values.step == 1 and values:
+            self._first = values.start
 
     def __len__(self) -> int:
         return len(self._array)

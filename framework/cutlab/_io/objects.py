@@ -2,15 +2,17 @@
 
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._base.columns import Weight, choose_weight, unweighted
 from .._base.errors import CutlabError, count, notice, suggest
+from .._graph.digraph import Digraph
 from .._graph.graph import Graph
 from .._graph.labels import Labels
-from .assemble import RawEdges, assemble, check_rules
+from .assemble import Keep, RawEdges, assemble, check_rules
 from .squares import weigh
 from .tables import (
     EITHER,
@@ -26,16 +28,18 @@ _FORMATS = ("matrix", "edgelist", "edge-index")
 
 
 def from_object(
-    x: Any, weight: Weight, repeats: str, symmetrize: str | None, format: str | None = None
-) -> Graph:
-    if isinstance(x, Graph):
+    x: Any, weight: Weight, repeats: str, symmetrize: Any, format: str | None = None
+) -> Any:
+    if isinstance(x, Graph) or (isinstance(x, Digraph) and isinstance(symmetrize, Keep)):
         return x
     check_rules(repeats, symmetrize)
     if format not in (None, *_FORMATS):
         raise CutlabError(
             f"An array or a table has no format {format!r}. {suggest(format, _FORMATS)}"
         )
-    if is_a(x, "networkx", "Graph"):
+    if isinstance(x, Digraph):
+        raw, source = RawEdges(x.labels, x.u, x.v, x.w, True, "arc {}".format), "The Digraph"
+    elif is_a(x, "networkx", "Graph"):
         raw = from_networkx(x, source := "The networkx graph", weight)
     elif is_a(x, "igraph", "Graph"):
         raw = _from_igraph(x, source := "The igraph graph", weight)
@@ -122,7 +126,7 @@ def from_rows(rows: list[Any], source: str, weight: Weight, format: str | None) 
             return from_matrix(np.array(rows, float), source, weight)
     if rows and all(isinstance(row[-1], Mapping) for row in rows):
         nodes = list(dict.fromkeys(end for row in rows for end in row[:2]))
-        return from_records(nodes, rows, source, weight)
+        return replace(from_records(nodes, rows, source, weight), listed=True)
     columns = {i: pandas.Series([row[i] for row in rows], dtype=object) for i in range(width)}
     return from_table(pandas.DataFrame(columns).infer_objects(), source, weight)
 

@@ -73,8 +73,8 @@ def read_graph(
 
 
 def read(
-    source: Source, format: str | None, repeats: str, symmetrize: str | None, registry: Registry
-) -> Graph:
+    source: Source, format: str | None, repeats: str, symmetrize: Any, registry: Registry
+) -> Any:
     """Afterwards the source says how it was read, and can give the file's other columns."""
     check_rules(repeats, symmetrize)
     if not source.path.exists() or source.path.is_dir():
@@ -97,7 +97,7 @@ def read(
     raw = built_in("read", name)(source)
     if unweighted(source.weight):
         raw = dataclasses.replace(raw, w=(raw.w != 0).astype(float))
-    source.original = raw.original
+    source.original, source.terminals = raw.original, raw.terminals
     graph = assemble(raw, str(source), repeats, symmetrize)
     if not graph.m:
         source.notice("it yields no edges. Check that it is the right file.")
@@ -121,8 +121,8 @@ def identify(source: Source, format: str | None, registry: Registry) -> str:
 
 
 def _read_member(
-    archive: Source, format: str | None, repeats: str, symmetrize: str | None, registry: Registry
-) -> Graph:
+    archive: Source, format: str | None, repeats: str, symmetrize: Any, registry: Registry
+) -> Any:
     if archive.reading.count("zip") > 1:
         raise CutlabError(f"{archive}: this is an archive within an archive. Unpack it first.")
     name, content = member_of(archive)
@@ -131,5 +131,5 @@ def _read_member(
         path.write_bytes(content)
         member = dataclasses.replace(archive, path=path, name=f"{archive}:{name}", part=None)
         graph = read(member, format, repeats, symmetrize, registry)
-    archive.original = member.original
+    archive.original, archive.terminals = member.original, member.terminals
     return graph

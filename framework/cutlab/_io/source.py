@@ -41,6 +41,7 @@ class Source:
     format: str = ""  # the one that it was read in
     reading: list[str] = field(default_factory=list)  # how it was read
     original: Callable[[], Any] | None = None  # its table or networkx graph, with all attributes
+    terminals: tuple[Any, Any] | None = None  # the labels of its own source and sink
     decimal: str = ""  # the mark that its weights turned out to use, if any
     float_ids: bool = False  # whether ids such as 2.0 were taken as integers
 

@@ -5,7 +5,14 @@ from typing import Any
 import numpy as np
 from numpy import ndarray as Array
 
-from .._base.columns import Weight, choose_columns, known_direction, says_directed, unweighted
+from .._base.columns import (
+    Weight,
+    choose_columns,
+    known_direction,
+    one_way,
+    says_directed,
+    unweighted,
+)
 from .._base.errors import CutlabError, notice
 from .._graph.graph import as_weights, check_size
 from .._graph.labels import Labels
@@ -93,7 +100,9 @@ def from_edge_index(index: Array, w: Any, n: int | None, source: str) -> RawEdge
         raise CutlabError(f"{source}: its weights have shape {w.shape}. Give one for each column.")
     n = max(n or 0, int(index.max()) + 1 if index.size else 0)
     check_size(n, len(w), f"{source}: a graph")
-    return RawEdges(Labels(range(n)), index[0], index[1], w.ravel(), place="column {}".format)
+    return RawEdges(
+        Labels(range(n)), index[0], index[1], w.ravel(), place="column {}".format, listed=True
+    )
 
 
 def from_frame(table: Any, source: str, weight: Weight, format: str | None) -> RawEdges:
@@ -146,7 +155,10 @@ def from_table(table: Any, source: str, weight: Weight) -> RawEdges:
             raise CutlabError(f"{source}, {row}: a vertex is missing. Fill it in or drop the row.")
         labels, u, v = Labels(distinct.tolist()), codes[: len(table)], codes[len(table) :]
     w = np.ones(len(table)) if third is None else numbers(table.iloc[:, third], source, place)
-    raw = RawEdges(labels, u, v, w, place=place, original=lambda: table)
+    raw = RawEdges(labels, u, v, w, place=place, original=lambda: table, listed=True)
+    raw.one_way = one_way(
+        [names[i] for i in (first, second, third) if i is not None] if names else []
+    )
     if (column := known_direction(names or ())) in (None, first, second):
         return raw
     codes, words = pandas.factorize(table.iloc[:, column], use_na_sentinel=False)

@@ -96,7 +96,7 @@ def writer_for(
     return name, writer
 
 
-def write_columns(graph: Graph, target: Path, columns: dict[str, Any]) -> None:
+def write_columns(graph: Any, target: Path, columns: dict[str, Any]) -> None:
     """A table of the edges, with further columns."""
     writers = {"edgelist": write_table, "parquet": write_parquet}
     if (name := choose_format(target, None, installed(), writing=True)) not in writers:

@@ -83,7 +83,7 @@ def _on_same_vertices(graph: Graph, found: Any) -> Graph:
     return found if same else Graph._trusted(graph.labels, found.u, found.v, found.w)
 
 
-def as_side(graph: Graph, found: Any, proper: bool = True) -> np.ndarray:
+def as_side(graph: Any, found: Any, proper: bool = True) -> np.ndarray:
     side = np.asarray(found)
     if side.dtype != bool or side.shape != (graph.n,):
         raise InvalidAnswer(f"The side must be a boolean array of length {graph.n}.")

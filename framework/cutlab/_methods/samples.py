@@ -7,6 +7,7 @@ from typing import Any
 
 from .._base.errors import CutlabError, notice
 from .._base.memory import TooLarge
+from .._graph.digraph import undirected
 from .._graph.graph import Graph
 from .._graph.laplacian import Laplacian
 from .._io.convert import as_graph
@@ -102,7 +103,7 @@ def sparsify(
     bind(plugin, given | params, seed)  # bad parameters are refused before any work is done
     needed = needs_strengths(plugin, given | params)
     with pointing_to_streams():
-        graph = as_graph(g)
+        graph = as_graph(undirected(g))
         estimates = strengths(graph, estimator := estimator or default_estimator(graph, needed))
     estimates.flags.writeable = False
 

@@ -125,6 +125,9 @@ class Solver(Plugin):
         side)``. `supply` is each vertex's source capacity less its sink capacity, and may be
         infinite. `flow` is within the capacities but need not be conserved; `side` holds all the
         excess and no deficit, and the flow fills the edges that leave it.
+    directed : bool
+        `with_supply` takes a `Digraph` too, and gives the flow on each arc of
+        ``graph.adjacency().edge_arc``. Other solvers get an undirected problem with the same cuts.
 
     Examples
     --------
@@ -140,6 +143,7 @@ class Solver(Plugin):
     _: KW_ONLY
     exact: bool = True
     with_supply: Callable[..., Any] | None = None
+    directed: bool = False
 
 
 @dataclass(frozen=True)

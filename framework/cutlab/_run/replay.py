@@ -13,7 +13,7 @@ import pandas
 from .._base.errors import CutlabError, Skip, notice
 from .._base.task import INVALID, OK, SKIPPED, Outcome
 from .._graph.answers import Flow
-from .._methods.solve.mend import feasible
+from .._methods.solve.routing import as_flow
 from .._plugins.registry import installing
 from .._results.store import Store, open_results
 from .._results.table import finish_row, inward
@@ -93,9 +93,7 @@ def replay(folder: Any, row: int, *, plugins: Any = None, spec: Any = None) -> T
         )
     graph, query, answer = made["graph"], made.get("query"), made.get("solve")
     if isinstance(answer, Flow) and "groups" not in now:
-        answer = Flow(
-            answer.value, feasible(graph, query, answer.flow, answer.side)[0], answer.side
-        )
+        answer = as_flow(graph, query, answer)
     values = {
         k: x for k, x in now.items() if isinstance(x, int | float) and not k.endswith(_VARIES)
     }

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from .._base.errors import CutlabError
+from .._graph.digraph import Digraph
 from .._io.convert import as_graph
-from .._io.writer import write_graph
+from .._io.writer import write_columns
 from .._plugins.fingerprint import file_digest
 from .._spec.document import A_DICT, text_of
 from .._spec.mapping import Written
@@ -46,11 +47,12 @@ def open_spec(spec: Any, out: Any, plugins: Any = ()) -> tuple[Spec, Path]:
 
 def _keep(given: Any, folder: Path) -> dict[str, Any]:
     """A graph in memory is saved with the results, under its digest."""
-    graph = as_graph(given)
+    graph = given if isinstance(given, Digraph) else as_graph(given)
+    how = {"directed": True} if isinstance(given, Digraph) else {}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
-            write_graph(graph, path := Path(scratch, "graph.parquet"))
-            return {"file": path.replace(folder / f"{file_digest(path)}.parquet")}
+            write_columns(graph, path := Path(scratch, "graph.parquet"), {})
+            return {"file": path.replace(folder / f"{file_digest(path)}.parquet"), **how}
     except OSError as error:
         raise CutlabError(f"{folder}: cannot be written ({error.strerror}).") from None

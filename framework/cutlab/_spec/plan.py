@@ -20,6 +20,8 @@ from .spec import FILE, Choice, GraphChoice, SamplerChoice, SolverChoice, Spec
 
 Row = dict[str, Any]  # "columns": what ran; "tasks": role to key; "held": left for later
 
+_HOW = ("flows", "own")  # details that may change a task's outcome, and not its seed
+
 
 @dataclass
 class Plan:
@@ -51,6 +53,9 @@ class _Planner:
     def __init__(self, spec: Spec) -> None:
         self.spec, self.plan, self.code = spec, Plan(), Fingerprints(spec.registry)
         self.steps: dict[Any, _Step] = {}
+        problems = {getattr(solver.plugin, "problem", "") for solver in spec.solvers}
+        sampled = any(sampler.plugin.name != "none" for sampler in spec.samplers)
+        self.flows = problems == {"max-flow"} and not sampled  # then a file may keep its directions
         metrics: list[Any] = [choice.plugin for choice in spec.metrics]
         scores = {column_of(m, m.score): [m.name, m.better] for m in metrics}
         self.scores = {"metrics": json.dumps(scores)} if scores else {}
@@ -89,7 +94,8 @@ class _Planner:
         identity = digest(stage, what, [step.identity for step in needs.values()])
         keys = {role: step.task.key for role, step in needs.items() if not step.idle}
         code = call.fingerprint if call else self.code.framework
-        key = digest(identity, keys, code, self.spec.timing if stage in TIMED_STAGES else None)
+        how = self.spec.timing if stage in TIMED_STAGES else [details.get(x) for x in _HOW]
+        key = digest(identity, keys, code, how)
         task = Task(key, stage, title, call, int(identity, 16), keys, details)
         return _Step(task if idle else self.plan.tasks.setdefault(key, task), identity, {}, idle)
 
@@ -153,6 +159,7 @@ class _Planner:
             )
         options = {k: v for k, v in source.params.items() if v is not None and v != "auto"}
         details: Any = {"file": str(source.file), "content": content, "options": options}
+        details["flows"] = self.flows
         details |= (
             {"address": source.address, "place": str(source.node.error(""))}
             if source.address
@@ -160,12 +167,13 @@ class _Planner:
         )
         return self.add("graph", source.name, (content, name, options), call, {}, **details)
 
-    def query(self, query: Any, graph: _Step, place: str) -> _Step:
+    def query(self, query: Any, graph: _Step, place: str, own: bool) -> _Step:
         if isinstance(query, TerminalQuery):
             stage, named, what, details = "terminals", query.name, query.identity, query.details
         else:
             named = f"pair {query + 1}" if isinstance(query, int) else " -> ".join(query)
             stage, what, details = "query", query, {"pair": query, "stream": graph.task.seed}
+            details["own"] = own
         title = f"{graph.task.title} > {named}"
         step = self.add(stage, title, what, None, {"graph": graph}, place=place, **details)
         return step._replace(columns={"query": named})
@@ -175,8 +183,10 @@ class _Planner:
     ) -> dict[str, _Step]:
         asked: dict[str, Any] = {}
         if query is not None:
-            if (memo := (id(graph), query)) not in self.steps:
-                self.steps[memo] = self.query(query, graph, str(solver.node.error("")))
+            if (memo := (id(graph), query, solver.unasked)) not in self.steps:
+                self.steps[memo] = self.query(
+                    query, graph, str(solver.node.error("")), solver.unasked
+                )
             asked["query"] = self.steps[memo]
         if sample.idle:  # one solve fills both columns; a random solver's varies with the seed
             seeded: dict[str, Any] = {"sample": sample} if is_random(solver.plugin) else {}

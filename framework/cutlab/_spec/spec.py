@@ -49,6 +49,7 @@ def _file_options(
     weight: str | int | bool | None = None,
     repeats: Literal["auto", "sum", "max"] = "auto",
     symmetrize: Literal["sum", "max"] | None = None,
+    directed: bool | None = None,
     encoding: str | None = None,
     header: bool | None = None,
     part: str | None = None,
@@ -87,6 +88,7 @@ class SamplerChoice(Choice):
 class SolverChoice(Choice):
     queries: list[Query] = field(default_factory=list)
     graphs: list[str] | None = None  # the names of the only graphs that it runs on
+    unasked: bool = False  # it has no query, so a network's own terminals serve
 
 
 @dataclass
@@ -322,6 +324,7 @@ class _Reader:
             if getattr(c.plugin, "problem", "") == "max-flow":
                 queries = (read_pairs(pairs) if pairs else []) + (read() if terminals else [])
                 found.append(SolverChoice(c.plugin, c.params, asked or node, queries or [0], only))
+                found[-1].unasked = not queries
             elif asked:
                 raise asked.error(f"{c.plugin.name!r} takes no s and t. Remove this key.")
             else:

@@ -9,23 +9,27 @@ from typing import Any
 
 import numpy as np
 
+from .._graph.digraph import Digraph
+from .._graph.edges import Pairs
 from .._graph.graph import Graph
 from .._graph.labels import Labels
 
 _MAP_FROM = 2**16
 
 
-def save(path: str, found: Graph | list[Graph] | np.ndarray, *, lasting: bool) -> None:
+def save(path: str, found: Any, *, lasting: bool) -> None:
     """A JSON line, then raw arrays. Only a `lasting` artifact carries labels and is synced."""
     header: dict[str, Any] = {"division": isinstance(found, list)}
     if isinstance(found, np.ndarray):
         arrays = [found]
+    elif isinstance(found, Digraph):
+        arrays, header["terminals"] = list(found._pairs), found.terminals
     else:
         arrays = [
             a for g in (found if isinstance(found, list) else [found]) for a in (g.u, g.v, g.w)
         ]
-    if lasting and isinstance(found, Graph):
-        if found.classes is not None:
+    if lasting and isinstance(found, Graph | Digraph):
+        if isinstance(found, Graph) and found.classes is not None:
             header["classes"] = True
             arrays.append(found.classes)
         if found.labels._integers:
@@ -65,6 +69,8 @@ def load(path: str, graph: Graph | None = None) -> Any:
         labels = Labels(header["labels"] if "labels" in header else arrays.pop())
     else:
         labels = graph.labels
+    if "terminals" in header:
+        return Digraph._trusted(labels, Pairs(*arrays), header["terminals"])
     classes = arrays.pop() if "classes" in header else None
     graphs = [
         Graph._trusted(labels, arrays[i], arrays[i + 1], arrays[i + 2], classes)

@@ -13,7 +13,7 @@ from .._graph.graph import Graph
 from .._methods.checks import check_cut, check_cut_tree, objective
 from .._methods.solve.certify import tally
 from .._methods.solve.cuts import require_a_cut
-from .._methods.solve.flows import Solve, route
+from .._methods.solve.routing import Solve, route
 from .._methods.solve.terminals import Terminals
 from .._plugins.hooks import Solver
 
@@ -42,8 +42,8 @@ def score_flow(
     solver: Solver,
     solve: Solve,
     with_supply: Solve | None,
-    graph: Graph,
-    sample: Graph | list[Graph],
+    graph: Any,
+    sample: Any,
     ends: Terminals,
 ) -> Scored:
     if isinstance(sample, list):

@@ -53,7 +53,7 @@ class Stages:
         made, values = getattr(self.steps, task.stage)(task, **self._inputs(job))
         if "file" in job.paths and file_digest(Path(job.paths["file"])) != task.details["content"]:
             raise BadInput(f"{task.details['file']} changed during the run. Run again.")
-        if task.stage in ARTIFACT_STAGES:
+        if task.stage in ARTIFACT_STAGES or (task.stage == "query" and "ends" not in values):
             made = np.append(made.source, made.sink) if isinstance(made, Terminals) else made
             artifacts.save(job.output, made, lasting=task.stage != "sample")
         return dict(values)

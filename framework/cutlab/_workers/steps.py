@@ -4,6 +4,7 @@ import itertools
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,10 @@ import numpy as np
 from .._base.errors import CutlabError, InvalidAnswer, Skip, notice
 from .._base.memory import TooLarge
 from .._base.task import Task
+from .._graph.digraph import Digraph, undirected
 from .._graph.graph import Graph
 from .._io.convert import as_graph
-from .._io.reader import read
-from .._io.source import Source
+from .._io.networks import read_network
 from .._methods.checks import check_sample, check_strengths, most_edges
 from .._methods.samples import notice_if_barely_thinned
 from .._methods.solve.cuts import balance_of
@@ -39,13 +40,10 @@ class BadInput(CutlabError):
     """A fault in the user's files, which stops the run."""
 
 
-def read_input(task: Task, path: str, registry: Registry) -> Graph:
-    get = task.details["options"].get
-    source = Source(
-        Path(path), get("weight"), get("encoding"), get("header"), task.details["file"], get("part")
-    )
+def read_input(task: Task, path: str, registry: Registry) -> Any:
+    options, flows = task.details["options"], task.details["flows"]
     with _blaming_the_input():
-        return read(source, get("format"), get("repeats", "auto"), get("symmetrize"), registry)
+        return read_network(Path(path), options, registry, flows, task.details["file"])[0]
 
 
 @contextmanager
@@ -68,8 +66,8 @@ def named_terminals(task: Task, graph: Graph) -> Terminals:
 def indexed(found: Any) -> Any:
     """Build what every algorithm shares, so that no row pays for it by coming first."""
     for graph in found if isinstance(found, list | tuple) else [found]:
-        if isinstance(graph, Graph):
-            graph.adjacency()._pairs  # noqa: B018
+        if isinstance(graph, Graph | Digraph):
+            graph.adjacency().twin  # noqa: B018
     return found
 
 
@@ -89,10 +87,10 @@ class Steps:
                 graph = as_graph(self._bind(task, {task.details["parameter"]: file})())
         else:
             graph = as_graph(self._bind(task)())
-        return graph, {"n": graph.n, "m": graph.m, "checksum": _checksum(graph.u, graph.v, graph.w)}
+        return graph, {"n": graph.n, "m": graph.m, "checksum": _checksum(*graph._pairs)}
 
     def estimate(self, task: Task, graph: Graph) -> Made:
-        strengths = check_strengths(graph, self.watch(lambda: self._bind(task))(graph))
+        strengths = check_strengths(undirected(graph), self.watch(lambda: self._bind(task))(graph))
         degree, bounds = graph.degrees() * (1 + 1e-9), self._plugin(task).lower_bound
         if bounds and (strengths > np.minimum(degree[graph.u], degree[graph.v])).any():
             raise InvalidAnswer("It claims lower bounds, but an estimate exceeds an end's degree.")
@@ -109,7 +107,7 @@ class Steps:
             return lambda *inputs: indexed(draw(*inputs))
 
         plugin, params = self._plugin(task), _params(task)
-        strengths = graph.w if estimate is None else estimate
+        strengths = undirected(graph).w if estimate is None else estimate
         sample = check_sample(graph, self.watch(make)(graph, strengths))
         covered = params.get("epsilon") is not None
         values = {"guaranteed": covered and plugin.theorem and task.details["lower_bounds"]}
@@ -131,17 +129,21 @@ class Steps:
     def metric(self, task: Task, graph: Graph, sample: Sample | None = None) -> Made:
         if isinstance(sample, list):
             raise Skip("A division has no single sample to measure.")
-        found = self._bind(task)(graph, _or_itself(graph, sample))
+        found = self._bind(task)(undirected(graph, "A metric"), _or_itself(graph, sample))
         named = found.items() if isinstance(found, dict) else [("", found)]
         try:
             return None, {column_of(self._plugin(task), k): float(x) for k, x in named}
         except (TypeError, ValueError):
             raise InvalidAnswer("A metric must return a number, or a dict of numbers.") from None
 
-    def query(self, task: Task, graph: Graph) -> Made:
+    def query(self, task: Task, graph: Any) -> Made:
+        if task.details.get("own") and (own := getattr(graph, "terminals", None)):
+            if (found := terminals(graph, *own)).pair is None:
+                return found, {"query": "its own terminals"}
+            task = replace(task, details=task.details | {"pair": tuple(own)})
         if isinstance(pair := task.details["pair"], int):
             if self._pairs[0] is not graph:
-                self._pairs = graph, [], _seeded_pairs(graph, task.details["stream"])
+                self._pairs = graph, [], _seeded_pairs(_joined(graph), task.details["stream"])
             _, drawn, more = self._pairs
             drawn += itertools.islice(more, max(0, pair + 1 - len(drawn)))
             if pair >= len(drawn):
@@ -156,7 +158,7 @@ class Steps:
             named = named_terminals(task, graph)
             return Terminals(named.source, named.sink), {}
         rng = np.random.default_rng(task.seed)
-        return DRAWS[task.details["draw"]](graph, rng, **task.details["params"]), {}
+        return DRAWS[task.details["draw"]](_joined(graph), rng, **task.details["params"]), {}
 
     def solve(
         self, task: Task, graph: Graph, sample: Sample | None = None, query: Terminals | None = None
@@ -164,6 +166,7 @@ class Steps:
         solver, params, sample = self._plugin(task), _params(task), _or_itself(graph, sample)
         solve = self.watch(lambda: self._bind(task))
         if query is None:
+            undirected(graph, solver.problem)
             return score_cut(solver, solve, graph, sample, balance_of(solver, params))
         quick = None if params else solver.with_supply and self.watch(lambda: solver.with_supply)
         return score_flow(solver, solve, quick, graph, sample, query)
@@ -182,6 +185,11 @@ def _checksum(*arrays: np.ndarray) -> int:
     for array in arrays:
         found = zlib.crc32(np.ascontiguousarray(array).data, found)
     return found
+
+
+def _joined(graph: Any) -> Graph:
+    """Queries on a directed network are drawn without regard to direction."""
+    return getattr(graph, "_skeleton", graph)
 
 
 def _params(task: Task) -> Values:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy import ndarray as Array
 from numpy.typing import ArrayLike
 
-from cutlab import Flow, Graph, kernel
+from cutlab import Digraph, Flow, Graph, kernel
 
 
 class Network(NamedTuple):
@@ -22,6 +22,16 @@ class Network(NamedTuple):
     weight: Array
 
 
+class FlowNetwork(NamedTuple):
+    """A `Network` whose opposite arcs may differ."""
+
+    start: Array
+    head: Array
+    twin: Array
+    weight: Array
+    back: Array  # the twin's weight
+
+
 class Preflow(NamedTuple):
     flow: Array  # by arc
     excess: Array  # by vertex; negative for a deficit
@@ -29,15 +39,22 @@ class Preflow(NamedTuple):
 
 def network(graph: Graph) -> Network:
     arcs = graph.adjacency()
-    return Network(arcs.start, arcs.head, arcs.twin, arcs.weight)
+    twin = arcs.twin
+    return Network(arcs.start, arcs.head, twin, arcs.weight)
 
 
-def sparse(net: Network) -> bool:
+def flow_network(graph: Graph | Digraph) -> FlowNetwork:
+    arcs = graph.adjacency()
+    twin = arcs.twin
+    return FlowNetwork(arcs.start, arcs.head, twin, arcs.weight, arcs.back)
+
+
+def sparse(net: FlowNetwork) -> bool:
     """Whether a vertex's arcs are few enough to be scanned over and over."""
     return len(net.head) <= 32 * len(net.start)
 
 
-def pair_supply(graph: Graph, s: int, t: int) -> Array:
+def pair_supply(graph: Graph | Digraph, s: int, t: int) -> Array:
     """A source and a sink, as an endless supply and an endless demand."""
     supply = np.zeros(graph.n)
     supply[s], supply[t] = np.inf, -np.inf
@@ -50,8 +67,8 @@ def by_arc(graph: Graph, flow: Array) -> Array:
     return result
 
 
-def by_edge(graph: Graph, flow: Array) -> Array:
-    result = np.empty(graph.m)
+def by_edge(graph: Graph | Digraph, flow: Array) -> Array:
+    result = np.empty(len(flow) // 2)
     _gather(flow, graph.adjacency().edge_arc, result)
     return result
 
@@ -79,17 +96,17 @@ def push(twin: Array, weight: Array, flow: Array, a: int, amount: float) -> None
     flow[twin[a]] = -flow[a]
 
 
-def reachable(graph: Graph, flow: Array, sources: ArrayLike) -> tuple[Array, float]:
+def reachable(graph: Graph | Digraph, flow: Array, sources: ArrayLike) -> tuple[Array, float]:
     """The vertices that these reach in the residual graph, and the weight of that cut."""
     side, queue = np.zeros(graph.n, bool), np.empty(graph.n, np.uint32)
     size = np.size(sources)
     queue[:size], side[np.asarray(sources)] = sources, True
-    return side, _spread(network(graph), flow, side, queue, size)
+    return side, _spread(flow_network(graph), flow, side, queue, size)
 
 
 @kernel(allocates=False)
-def _spread(net: Network, flow: Array, side: Array, queue: Array, size: int) -> float:
-    start, head, _, weight = net
+def _spread(net: FlowNetwork, flow: Array, side: Array, queue: Array, size: int) -> float:
+    start, head, _, weight, _ = net
     done = 0
     while done < size:
         x = queue[done]

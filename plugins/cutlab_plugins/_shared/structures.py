@@ -1,7 +1,7 @@
 """A union-find forest, an indexed max-heap and a bucket sort, on plain arrays."""
 
 import numpy as np
-from numba import uint32
+from numba import config, uint32
 from numpy import ndarray as Array
 
 from cutlab import Graph, kernel
@@ -13,6 +13,11 @@ def frozen(array: Array) -> Array:
     """Mark as read-only, like a graph's arrays, so that one compiled kernel serves both."""
     array.flags.writeable = False
     return array
+
+
+def records(n: int, kind: np.dtype) -> Array:
+    """Blank records whose fields are attributes, in compiled code and without it."""
+    return np.empty(n, kind).view(np.recarray) if config.DISABLE_JIT else np.empty(n, kind)
 
 
 def ends(graph: Graph) -> tuple[Array, Array]:

@@ -53,8 +53,8 @@ def write_parquet(graph: Graph, path: Path, extra: dict[str, Any] | None = None)
     extra = {key: _column(values) for key, values in (extra or {}).items()}
     columns = {"source": names.take(graph.u), "target": names.take(graph.v), "weight": graph.w}
     metadata: dict[Any, str] = {LABELS_KEY: json.dumps(storable_labels(graph))}
-    if graph.classes is not None:
-        metadata[_CLASSES_KEY] = json.dumps(graph.classes.tolist())
+    if (classes := getattr(graph, "classes", None)) is not None:
+        metadata[_CLASSES_KEY] = json.dumps(classes.tolist())
     table = pyarrow.table(columns | extra, metadata=metadata)
     with open_output(path) as stream:
         pyarrow.parquet.write_table(table, stream)

@@ -1,10 +1,13 @@
 """DIMACS: a problem line, then directed arcs (a) or undirected edges (e)."""
 
+import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..._graph.graph import Graph
+from ..._graph.labels import Labels
 from ..assemble import RawEdges
 from ..fields import Layout, read_rows
 from ..source import Source
@@ -35,7 +38,20 @@ def read_dimacs(source: Source) -> RawEdges:
     source.expect(line, m, len(rows.line), "arcs" if directed else "edges")
     w = third.numbers() if weighted else np.ones(m)
     labels = commented_labels(source, n, offset)
-    return RawEdges(labels, first.indices(n), second.indices(n), w, directed, kind.place)
+    raw = RawEdges(labels, first.indices(n), second.indices(n), w, directed, kind.place)
+    raw.terminals = _terminals(source, labels) if words[1] == "max" else None
+    return raw
+
+
+def _terminals(source: Source, labels: Labels) -> tuple[Any, Any] | None:
+    """A label each, or a list where several lines name one role."""
+    found: dict[bytes, list[Any]] = {b"s": [], b"t": []}
+    for line in re.finditer(rb"\n[ \t]*n[ \t]+(\d{1,12})[ \t]+([st])\b", source.text):
+        if not 1 <= int(line[1]) <= len(labels):
+            return None
+        found[line[2]].append(labels[int(line[1]) - 1])
+    s, t = (group[0] if len(group) == 1 else group for group in found.values())
+    return (s, t) if all(found.values()) else None
 
 
 def write_dimacs(graph: Graph, path: Path) -> None:

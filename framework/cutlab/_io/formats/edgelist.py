@@ -11,6 +11,7 @@ from ..._base.columns import (
     choose_weight,
     known_direction,
     known_ends,
+    one_way,
     says_directed,
 )
 from ..._base.errors import CutlabError, count
@@ -95,7 +96,8 @@ def parse_edges(source: Source, plan: Plan, offset: int, line: int) -> RawEdges:
         w = weights_of(rows.columns[2], "Correct it, or set weight to another column or to none.")
         if dialect.names is None and source.weight is None and len(w) and w.min() >= 1000:
             source.notice("took column 3 as the weight. If it is a timestamp, set weight to none.")
-    raw = RawEdges(labels, u, v, w, dialect.directed, rows.columns[0].place)
+    raw = RawEdges(labels, u, v, w, dialect.directed, rows.columns[0].place, listed=True)
+    raw.one_way = one_way([dialect.names[i] for i in wanted] if dialect.names else [])
     raw.original = lambda: _table(source, plan, offset, line, labels[u], labels[v])
     if direction is None or not dialect.names:
         return raw

@@ -65,7 +65,7 @@ def global_min_cut(
     1.0
     """
     graph = as_graph(g)
-    sample = sample_for(graph, epsilon, via, seed)
+    sample = sample_for(graph, epsilon, via, seed, solver_for(solver, "global-min-cut"))
     found = _cut("global-min-cut", solver, sample, params, seed)
     if sample is graph and solver_for(solver, "global-min-cut").exact:
         return Cut(found.value, found.side, found.value)
@@ -125,7 +125,7 @@ def sparsest_cut(
     0.04
     """
     graph = as_graph(g)
-    sample = sample_for(graph, epsilon, via, seed)
+    sample = sample_for(graph, epsilon, via, seed, None)
     found = None
     if solver is None and sample.m <= _LP_EDGES and sample.n <= _LP_VERTICES:
         with suppress(Skip):
@@ -190,7 +190,7 @@ def bisect(
     1.0
     """
     graph = as_graph(g)
-    sample = sample_for(graph, epsilon, via, seed)
+    sample = sample_for(graph, epsilon, via, seed, None)
     side = _cut("bisection", solver, sample, {**params, "balance": balance}, seed).side
     return Cut(graph.cut_value(side), side)
 

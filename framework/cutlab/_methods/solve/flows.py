@@ -1,23 +1,15 @@
 """Flows and cuts between terminals, on a graph or through a sample of it."""
 
-from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from ..._graph.answers import Cut, Flow
-from ..._graph.graph import Graph
-from ..._graph.labels import Labels
-from ..._io.convert import as_graph
-from ..._plugins.hooks import Solver
-from ..._plugins.params import bind, yield_to
-from .certify import check_flow, check_routing
-from .choices import sample_for, solver_for
-from .mend import feasible
+from ..._graph.digraph import Digraph, Network, undirected
+from ..._io.networks import as_network
+from ..._plugins.params import bind, validate, yield_to
+from .choices import dividing_may_pay, sample_for, solver_for
 from .refine import refined
+from .routing import as_flow, route
 from .terminals import Terminals, terminals
-
-Solve = Callable[..., Any]
 
 
 def max_flow(
@@ -28,6 +20,7 @@ def max_flow(
     *,
     source_capacity: Any = None,
     sink_capacity: Any = None,
+    directed: bool | None = None,
     epsilon: float | None = None,
     seed: int | None = 0,
     **params: Any,
@@ -37,18 +30,22 @@ def max_flow(
     Parameters
     ----------
     g : graph-like
-        Anything that `as_graph` takes.
+        A `Digraph`, or anything that `as_graph` takes. Input that declares a direction, and is not
+        symmetric, is solved as directed.
     s, t : label or group of labels, optional
         The source and the sink. A list, set or array is a group, tied together; so is a mask. A
-        value that is itself a label, such as a tuple, means that vertex.
+        value that is itself a label, such as a tuple, means that vertex. By default, a DIMACS
+        file's own.
     source_capacity, sink_capacity : array, mapping or Series, optional
         Each vertex's capacity from the source and to the sink: by vertex index, or by label with 0
         for the rest. ``inf`` ties a vertex to its side.
+    directed : bool, optional
+        True takes each row of an edge table, a list or a file as a one-way arc.
     solver : str, function or Solver
         A max-flow plugin. The default chooses among three exact ones.
     epsilon : float, optional
-        Settle for a flow, found by random division, whose cut proves that it is at least 1 −
-        epsilon of the maximum.
+        Settle for a flow whose cut proves that it is at least 1 − epsilon of the maximum. It is
+        exact where random division cannot pay; the solver "divided-flow" always divides.
     seed : int or None
         The same seed gives the same result; None draws a fresh one.
     **params
@@ -78,18 +75,18 @@ def max_flow(
     >>> cutlab.max_flow(g, [0, 1], 2).value
     4.0
     """
-    plugin, graph = solver_for(solver, "max-flow"), as_graph(g)
-    pulls = yield_to(plugin, params, source_capacity=source_capacity, sink_capacity=sink_capacity)
-    ends = terminals(graph, s, t, **pulls)
+    plugin = solver_for(solver, "max-flow")
+    pulls = {"source_capacity": source_capacity, "sink_capacity": sink_capacity}
+    graph, ends = _question(g, s, t, **yield_to(plugin, params, directed=directed, **pulls))
     if epsilon is not None:
-        plugin = solver_for("divided-flow", "max-flow")
-        params = {**params, "epsilon": epsilon, "solver": solver}
-    solve = bind(plugin, params, seed)
-    if ends.pair:
-        return check_flow(graph, *ends.pair, solve(graph, *ends.pair), exact=plugin.exact)
-    found = route(graph, ends, plugin, solve, None if params else plugin.with_supply)
-    flow, value = feasible(graph, ends, found.flow, found.side)
-    return Flow(found.value if plugin.exact else value, flow, found.side)
+        divided = solver_for("divided-flow", "max-flow")
+        epsilon = validate(divided, {"epsilon": epsilon})["epsilon"]
+        if dividing_may_pay(undirected(graph), epsilon, plugin) or params or not plugin.exact:
+            params |= {"epsilon": epsilon} | ({} if plugin is divided else {"solver": solver})
+            plugin = divided
+    solve, plain = bind(plugin, params, seed), ends.pair and not isinstance(graph, Digraph)
+    found = route(graph, ends, plugin, solve, None if params or plain else plugin.with_supply)
+    return found if plain else as_flow(graph, ends, found, plugin.exact)
 
 
 def min_cut(
@@ -100,6 +97,7 @@ def min_cut(
     *,
     source_capacity: Any = None,
     sink_capacity: Any = None,
+    directed: bool | None = None,
     epsilon: float | None = None,
     via: Any = None,
     seed: int | None = 0,
@@ -110,17 +108,22 @@ def min_cut(
     Parameters
     ----------
     g : graph-like
-        Anything that `as_graph` takes.
+        A `Digraph`, or anything that `as_graph` takes. Input that declares a direction, and is not
+        symmetric, is solved as directed.
     s, t : label or group of labels, optional
         The source and the sink. A list, set or array is a group, tied together; so is a mask. A
-        value that is itself a label, such as a tuple, means that vertex.
+        value that is itself a label, such as a tuple, means that vertex. By default, a DIMACS
+        file's own.
     source_capacity, sink_capacity : array, mapping or Series, optional
         Each vertex's capacity from the source and to the sink: by vertex index, or by label with 0
         for the rest. ``inf`` ties a vertex to its side.
+    directed : bool, optional
+        True takes each row of an edge table, a list or a file as a one-way arc.
     solver : str, function or Solver
         A max-flow plugin. The default chooses among three exact ones.
     epsilon : float, optional
-        Solve on a sample that keeps every cut within 1 ± epsilon.
+        Solve on a sample that keeps every cut within 1 ± epsilon; or exactly, where that is
+        quicker, as it is with the default solver.
     via : graph-like, optional
         Solve on this sparsifier of `g`.
     seed : int or None
@@ -154,37 +157,22 @@ def min_cut(
     >>> cut.value, g.labels[cut.side].tolist()
     (2.0, [0, 1, 2, 3, 4])
     """
-    plugin, graph = solver_for(solver, "max-flow"), as_graph(g)
-    pulls = yield_to(plugin, params, source_capacity=source_capacity, sink_capacity=sink_capacity)
-    ends, solve = terminals(graph, s, t, **pulls), bind(plugin, params, seed)
-    sample = sample_for(graph, epsilon, via, seed, integer=solver == "augmenting-paths")
+    plugin = solver_for(solver, "max-flow")
+    pulls = {"source_capacity": source_capacity, "sink_capacity": sink_capacity}
+    graph, ends = _question(g, s, t, **yield_to(plugin, params, directed=directed, **pulls))
+    solve, sample = bind(plugin, params, seed), sample_for(graph, epsilon, via, seed, plugin)
     found = route(sample, ends, plugin, solve, None if params else plugin.with_supply)
     if sample is graph and plugin.exact:
         return Cut(found.value, found.side, found.value)
+    if isinstance(graph, Digraph):
+        return Cut(ends.value(graph, found.side), found.side)
     return refined(graph, ends, found.side)
 
 
-def route(
-    graph: Graph, ends: Terminals, solver: Solver, solve: Solve, with_supply: Solve | None
-) -> Flow:
-    """A checked cut with the flow that vouches for it, which may need mending to be feasible."""
-    if with_supply and solver.exact:
-        return check_routing(graph, ends, with_supply(graph, ends.supply))
-    if ends.pair:
-        return check_flow(graph, *ends.pair, solve(graph, *ends.pair), exact=solver.exact)
-    wider, n = with_two_terminals(graph, ends), graph.n
-    found = check_flow(wider, n, n + 1, solve(wider, n, n + 1), exact=solver.exact)
-    side = np.where(np.isinf(ends.supply), ends.supply > 0, found.side[:n])
-    shared = np.minimum(ends.source, ends.sink).sum()
-    value = ends.value(graph, side) if solver.exact else float(found.value + shared)
-    return Flow(value, found.flow[wider.v < n], side)
-
-
-def with_two_terminals(graph: Graph, ends: Terminals) -> Graph:
-    """The graph with a source n and a sink n + 1. A tie outweighs all its vertex's edges."""
-    amount = np.abs(np.where(np.isinf(ends.supply), 2 * graph.degrees(), ends.supply))
-    pulled = np.flatnonzero(amount)
-    at = np.searchsorted(graph.u, pulled, side="right")
-    added = pulled, graph.n + (ends.supply[pulled] < 0), amount[pulled]
-    u, v, w = (np.insert(a, at, b) for a, b in zip((graph.u, graph.v, graph.w), added, strict=True))
-    return Graph._trusted(Labels(range(graph.n + 2)), u, v, w)
+def _question(
+    g: Any, s: Any, t: Any, directed: bool | None = None, **pulls: Any
+) -> tuple[Network, Terminals]:
+    graph, own = as_network(g, directed)
+    if own and all(x is None for x in (s, t, *pulls.values())):
+        s, t = own
+    return graph, terminals(graph, s, t, **pulls)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from ..._base.jit import kernel
-from ..._graph.graph import Graph
+from ..._graph.digraph import Network
 from .certify import tally
 from .terminals import Terminals
 
@@ -24,20 +24,20 @@ class Arcs(NamedTuple):
     flow: Array  # antisymmetric
 
 
-def feasible(graph: Graph, ends: Terminals, flow: Array, side: Array) -> tuple[Array, float]:
+def feasible(graph: Network, ends: Terminals, flow: Array, side: Array) -> tuple[Array, float]:
     """The flow with each vertex's net outflow between −sink and source, and its value."""
-    out, gross = tally(graph, flow, side)[1]
+    out, gross = tally(graph, flow, side)[0]
     if (np.maximum(out - ends.source, -out - ends.sink) > 1e-13 * gross).any():
-        index, by_arc = graph.adjacency(), np.empty(2 * graph.m)
+        index, by_arc = graph.adjacency(), np.empty(2 * len(flow))
         by_arc[index.edge_arc], by_arc[index.twin[index.edge_arc]] = flow, -flow
         arcs = Arcs(index.start, index.head, index.twin, by_arc)
         order, path = np.empty((2, graph.n), np.uint32)
         _downstream_first(arcs, index.start[:-1].copy(), np.zeros(graph.n, np.uint8), path, order)
         _take_back(arcs, order, out + ends.sink, -1.0)
-        out = tally(graph, by_arc[index.edge_arc], side)[1].out
+        out = tally(graph, by_arc[index.edge_arc], side)[0].out
         _take_back(arcs, order[::-1].copy(), ends.source - out, 1.0)
         flow = by_arc[index.edge_arc]
-        out = tally(graph, flow, side)[1].out
+        out = tally(graph, flow, side)[0].out
     return flow, float(np.minimum(ends.source, ends.sink + out).sum())
 
 

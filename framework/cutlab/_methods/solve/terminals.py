@@ -4,13 +4,15 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy import ndarray as Array
 
 from ..._base.errors import CutlabError
-from ..._graph.graph import MAX_TOTAL_WEIGHT, Graph, as_weights
+from ..._graph.digraph import Network
+from ..._graph.graph import MAX_TOTAL_WEIGHT, as_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +24,7 @@ class Terminals:
     pair: tuple[int, int] | None = None  # where there is one vertex each, and no other capacity
 
     @classmethod
-    def between(cls, graph: Graph, s: int, t: int) -> "Terminals":
+    def between(cls, graph: Network, s: int, t: int) -> "Terminals":
         source, sink = np.zeros(graph.n), np.zeros(graph.n)
         source[s] = sink[t] = np.inf
         return cls(source, sink, (s, t))
@@ -34,7 +36,12 @@ class Terminals:
         supply.flags.writeable = False
         return supply
 
-    def keywords(self, graph: Graph) -> dict[str, Any]:
+    @cached_property
+    def shared(self) -> float:
+        """What every cut pays. It is infinite if a vertex is tied to both sides."""
+        return 0.0 if self.pair else float(np.minimum(self.source, self.sink).sum())
+
+    def keywords(self, graph: Network) -> dict[str, Any]:
         """Those of `min_cut` that ask this."""
         if self.pair:
             return {"s": graph.labels[self.pair[0]], "t": graph.labels[self.pair[1]]}
@@ -44,12 +51,12 @@ class Terminals:
         """What a cut pays besides its edges."""
         return 0.0 if self.pair else float(np.where(side, self.sink, self.source).sum())
 
-    def value(self, graph: Graph, side: Array) -> float:
+    def value(self, graph: Network, side: Array) -> float:
         return graph.cut_value(side) + self.price(side)
 
 
 def terminals(
-    graph: Graph, s: Any, t: Any, source_capacity: Any = None, sink_capacity: Any = None
+    graph: Network, s: Any, t: Any, source_capacity: Any = None, sink_capacity: Any = None
 ) -> Terminals:
     groups, capacities = [], []
     for name, role, group, given in (
@@ -64,17 +71,17 @@ def terminals(
     plain = source_capacity is sink_capacity is None and len(groups[0]) == len(groups[1]) == 1
     if plain and groups[0][0] != groups[1][0]:
         return Terminals(capacities[0], capacities[1], (int(groups[0][0]), int(groups[1][0])))
-    if (both := np.minimum(*capacities) == np.inf).any():
-        label = graph.labels[int(both.argmax())]
+    if (found := Terminals(capacities[0], capacities[1])).shared == np.inf:
+        label = graph.labels[int(np.minimum(*capacities).argmax())]
         raise CutlabError(
             f"s and t are the same vertex, {label!r}. Give two different vertices."
             if plain
             else f"The vertex {label!r} is tied to both the source and the sink. Take it from one."
         )
-    return Terminals(capacities[0], capacities[1])
+    return found
 
 
-def _group(graph: Graph, given: Any, name: str) -> Array:
+def _group(graph: Network, given: Any, name: str) -> Array:
     if isinstance(given, np.ndarray) and given.ndim == 0:
         given = given.item()
     if isinstance(given, str | bytes) or not isinstance(given, Iterable):
@@ -90,13 +97,23 @@ def _group(graph: Graph, given: Any, name: str) -> Array:
             raise CutlabError(f"{name} is a mask of length {len(members)}; it needs {graph.n}.")
         found = np.flatnonzero(members)
     else:
+        if len(members) == graph.n > 2 and all(isinstance(x, Real) for x in members[:9]):
+            _refuse_a_mask(members, name)
         found = graph.labels._find_all(members)
     if not len(found):
         raise CutlabError(f"{name} is an empty group. Give it at least one vertex.")
     return found
 
 
-def _capacity(graph: Graph, given: Any, name: str) -> Array:
+def _refuse_a_mask(members: Any, name: str) -> None:
+    if np.isin(members, (0, 1)).all():
+        raise CutlabError(
+            f"{name} has a 0 or a 1 for each vertex, so it looks like a mask, and not like labels. "
+            f"Pass it as booleans, as in {name}.astype(bool)."
+        )
+
+
+def _capacity(graph: Network, given: Any, name: str) -> Array:
     capacity = np.zeros(graph.n)
     index: Any
     if given is None:

@@ -1,58 +1,119 @@
-"""Ford and Fulkerson's method with shortest paths (Edmonds and Karp).
+"""Ford and Fulkerson's method with shortest paths, by Ahuja and Orlin's distance labels.
 
-Idea: fill one shortest path with room after another.
-Invariant: the flow is feasible, and the distance from s to t never falls.
-Cost: O(nm²); O(mv) for an integer flow v.
+Idea: fill one shortest path with room after another. Labels are kept between paths, so the next is
+found by walking downhill, and a vertex with no way down rises.
+Invariant: the flow is feasible, and no label exceeds its vertex's distance to a demand.
+Cost: O(n²m); O(nv + nm) for an integer flow v.
 """
 
+from typing import NamedTuple
+
 import numpy as np
-from numba import uint32
+from numba import int64, uint32
 from numpy import ndarray as Array
 
-from cutlab import Flow, Graph, kernel
+from cutlab import Digraph, Flow, Graph, kernel
 
-from ..._shared.residual import Network, maximum, network, push
+from ..._shared.residual import (
+    FlowNetwork,
+    Preflow,
+    by_edge,
+    flow_network,
+    pair_supply,
+    push,
+    reachable,
+)
+
+
+class Walk(NamedTuple):
+    label: Array  # by vertex; n once it cannot reach a demand
+    cursor: Array  # by vertex, its first arc that may still lead down
+    crowd: Array  # by label, its vertices
+    path: Array  # arcs; also room for a search
+    sources: Array  # those with supply left
 
 
 def augmenting_paths(graph: Graph, s: int, t: int) -> Flow:
     """Maximum flow, one shortest augmenting path at a time; at most v for an integer flow v."""
-    flow = np.zeros(2 * graph.m)
-    _augment(network(graph), flow, s, t)
-    return maximum(graph, flow, s)
+    flow, side = with_supply(graph, pair_supply(graph, s, t))
+    return Flow(graph.cut_value(side), flow, side)
 
 
-@kernel
-def _augment(net: Network, flow: Array, s: int, t: int) -> None:
-    start, head, twin, weight = net
-    n = len(start) - 1
-    seen, last_hop = np.zeros(n, np.int64), np.full(n, -1, np.int64)
-    queue, came_by = np.empty(n, np.uint32), np.empty(n, np.uint32)
-    for a in range(start[t], start[t + 1]):  # knowing these spares each search its widest level
-        last_hop[head[a]] = twin[a]
-    search = 0
-    while True:
-        search += 1
-        seen[s], queue[0], done, size, tried, final = search, s, 0, 1, 0, -1
-        while final < 0:
-            if tried < size:
-                hop = last_hop[queue[tried]]
-                final = hop if hop >= 0 and flow[hop] < weight[hop] else -1
-                tried += 1
-            elif done < size:
-                x = queue[done]
-                done += 1
-                for a in range(start[x], start[x + 1]):
-                    y = head[a]
-                    if seen[y] != search and flow[a] < weight[a]:
-                        seen[y], came_by[y], queue[size] = search, a, y
-                        size += 1
-            else:
-                return
-        came_by[t], amount, x = final, np.inf, uint32(t)
-        while x != s:
-            amount = min(amount, weight[came_by[x]] - flow[came_by[x]])
-            x = head[twin[came_by[x]]]
-        x = uint32(t)
-        while x != s:
-            push(twin, weight, flow, came_by[x], amount)
-            x = head[twin[came_by[x]]]
+def with_supply(graph: Graph | Digraph, supply: Array) -> tuple[Array, Array]:
+    net, sources = flow_network(graph), np.flatnonzero(supply > 0).astype(np.uint32)
+    state = Preflow(np.zeros(len(net.head)), supply.copy())
+    label, cursor, crowd, path = np.empty((4, graph.n + 1), np.uint32)
+    _augment(net, state, Walk(label, cursor, crowd, path, sources))
+    side = reachable(graph, state.flow, np.flatnonzero(state.excess > 0))[0]
+    return by_edge(graph, state.flow), side
+
+
+@kernel(allocates=False)
+def _augment(net: FlowNetwork, state: Preflow, walk: Walk) -> None:
+    """The sources take turns, each until it rises. A search resets the labels now and then."""
+    (start, head, twin, weight, _), (flow, excess) = net, state
+    label, cursor, crowd, path, sources = walk
+    n, waiting, work = len(excess), len(sources), np.inf
+    while waiting:
+        left = 0
+        for i in range(waiting):
+            if work > n + len(head) / 2:
+                work = 0.0
+                _measure(net, state, walk)
+            source = x = sources[i]
+            depth, height = 0, label[source]
+            while excess[source] > 0 and label[source] == height < n:
+                if excess[x] < 0:
+                    amount = min(excess[source], -excess[x])
+                    for j in range(depth):
+                        amount = min(amount, weight[path[j]] - flow[path[j]])
+                    excess[source] -= amount
+                    excess[x] += amount
+                    for j in range(depth - 1, -1, -1):  # and go back to the first arc that is full
+                        push(twin, weight, flow, path[j], amount)
+                        if flow[path[j]] >= weight[path[j]]:
+                            depth, x = j, head[twin[path[j]]]
+                    continue
+                a, below = cursor[x], int64(label[x]) - 1
+                while a < start[x + 1] and (label[head[a]] != below or flow[a] >= weight[a]):
+                    a = uint32(a + 1)
+                if a < start[x + 1]:
+                    cursor[x], path[depth], x, depth = a, a, head[a], depth + 1
+                    continue
+                lowest = n
+                for b in range(start[x], start[x + 1]):
+                    if label[head[b]] < lowest and flow[b] < weight[b]:
+                        lowest, cursor[x] = int64(label[head[b]]), b
+                work += 4 + start[x + 1] - start[x]
+                crowd[below + 1] -= 1
+                label[x] = min(lowest + 1, n)
+                crowd[label[x]] += 1
+                if crowd[below + 1] == 0:  # a gap: nothing above it can get down
+                    work = np.inf
+                    break
+                if depth:
+                    depth -= 1
+                    x = head[twin[path[depth]]]
+            sources[left] = source
+            left += excess[source] > 0 and label[source] < n
+        waiting = left
+
+
+@kernel(allocates=False)
+def _measure(net: FlowNetwork, state: Preflow, walk: Walk) -> None:
+    """Label by distance to a demand."""
+    (start, head, _, _, back), (flow, excess), (label, cursor, crowd, queue, _) = net, state, walk
+    n, done, size = len(excess), 0, 0
+    for x in range(n):
+        label[x], cursor[x], crowd[x], queue[size] = 0 if excess[x] < 0 else n, start[x], 0, x
+        size += excess[x] < 0
+    crowd[0], crowd[n] = size, 0
+    while done < size < n:
+        x = queue[done]
+        done += 1
+        for a in range(start[x], start[x + 1]):
+            y = head[a]
+            if label[y] == n and -flow[a] < back[a]:
+                label[y], queue[size] = label[x] + 1, y
+                crowd[label[y]] += 1
+                size += 1

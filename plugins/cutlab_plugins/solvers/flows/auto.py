@@ -10,12 +10,20 @@ Cost: that of pseudoflow, and a few passes more.
 import numpy as np
 from numpy import ndarray as Array
 
-from cutlab import Flow, Graph
+from cutlab import Digraph, Flow, Graph
 
-from ..._shared.residual import Preflow, by_edge, network, pair_supply, reachable, sparse
+from ..._shared.residual import (
+    FlowNetwork,
+    Preflow,
+    by_edge,
+    flow_network,
+    pair_supply,
+    reachable,
+    sparse,
+)
 from .boykov_kolmogorov import augment
 from .pseudoflow import minimum_cut
-from .push_relabel import drain, facing, flood, keeps_digits, lighter_first, weights_at
+from .push_relabel import as_pair, drain, facing, flood, keeps_digits, lighter_first, weights_at
 
 _HUB = 16  # times the mean number of arcs; such a terminal stands for many
 _SEARCH_PASSES = 12.0
@@ -24,20 +32,28 @@ _SEARCH_PASSES = 12.0
 def auto(graph: Graph, s: int, t: int) -> Flow:
     """Maximum flow by whichever of push-relabel, Boykov-Kolmogorov and pseudoflow suits."""
     state, side, source, sink = _between(graph, s, t)
-    drain(network(graph), state, source, sink)  # what is stranded goes back
+    drain(flow_network(graph), state, source, sink)  # what is stranded goes back
     return Flow(graph.cut_value(side), *facing(graph, state.flow, side, source == s))
 
 
-def with_supply(graph: Graph, supply: Array) -> tuple[Array, Array]:
-    if np.count_nonzero(supply) == 2 and supply.max() == -supply.min() == np.inf:
-        state, side, source, _ = _between(graph, int(supply.argmax()), int(supply.argmin()))
+def with_supply(graph: Graph | Digraph, supply: Array) -> tuple[Array, Array]:
+    net, pair = flow_network(graph), as_pair(supply)
+    if pair and isinstance(graph, Graph):
+        state, side, source, _ = _between(graph, *pair)
         return facing(graph, state.flow, side, supply[source] > 0)
-    state, side = _spread_out(graph, supply)
+    if pair and not _hubs(net, *pair):
+        state, side = minimum_cut(net, supply)
+    else:
+        state, side = _spread_out(net, supply)
     return by_edge(graph, state.flow), side
 
 
-def _spread_out(graph: Graph, supply: Array) -> tuple[Preflow, Array]:
-    net, state = network(graph), Preflow(np.zeros(2 * graph.m), supply.copy())
+def _hubs(net: FlowNetwork, s: int, t: int) -> bool:
+    return min(len(weights_at(net, x)) for x in (s, t)) * len(net.start) > _HUB * len(net.head)
+
+
+def _spread_out(net: FlowNetwork, supply: Array) -> tuple[Preflow, Array]:
+    state = Preflow(np.zeros(len(net.head)), supply.copy())
     if sparse(net):
         side = augment(net, state, _SEARCH_PASSES * len(net.head))
         if side is not None:
@@ -47,13 +63,12 @@ def _spread_out(graph: Graph, supply: Array) -> tuple[Preflow, Array]:
 
 def _between(graph: Graph, s: int, t: int) -> tuple[Preflow, Array, int, int]:
     """A maximum preflow, a minimum cut, and the ends that they run from and to."""
-    net = network(graph)
-    if min(len(weights_at(net, x)) for x in (s, t)) * graph.n > _HUB * len(net.head):
-        return *_spread_out(graph, pair_supply(graph, s, t)), s, t
+    net = flow_network(graph)
+    if _hubs(net, s, t):
+        return *_spread_out(net, pair_supply(graph, s, t)), s, t
     s, t = lighter_first(net, s, t)
     limit, budget = np.inf, (1.0 if sparse(net) else 4.0) * (graph.n + len(net.head))
     while drain(net, state := flood(net, s, limit), t, s, budget):
-        state.excess[[s, t]] = 0.0
         side, value = reachable(graph, state.flow, np.append(np.flatnonzero(state.excess), s))
         if side[t]:
             break

@@ -13,10 +13,10 @@ import numpy as np
 from numba import int64, uint32
 from numpy import ndarray as Array
 
-from cutlab import Flow, Graph, kernel
+from cutlab import Digraph, Flow, Graph, kernel
 
-from ..._shared.residual import Network, Preflow, by_edge, network, pair_supply, push
-from ..._shared.structures import NONE
+from ..._shared.residual import FlowNetwork, Preflow, by_edge, flow_network, pair_supply, push
+from ..._shared.structures import NONE, records
 
 _NODE = np.dtype([
     ("parent", np.uint32),  # itself for a root; NONE for an orphan
@@ -40,24 +40,24 @@ def boykov_kolmogorov(graph: Graph, s: int, t: int) -> Flow:
     return Flow(graph.cut_value(side), flow, side)
 
 
-def with_supply(graph: Graph, supply: Array) -> tuple[Array, Array]:
-    state = Preflow(np.zeros(2 * graph.m), supply.copy())
-    side = augment(network(graph), state, np.inf)
+def with_supply(graph: Graph | Digraph, supply: Array) -> tuple[Array, Array]:
+    net = flow_network(graph)
+    side = augment(net, state := Preflow(np.zeros(len(net.head)), supply.copy()), np.inf)
     assert side is not None
     return by_edge(graph, state.flow), side
 
 
-def augment(net: Network, state: Preflow, budget: float) -> Array | None:
+def augment(net: FlowNetwork, state: Preflow, budget: float) -> Array | None:
     """Send excess to deficits. Returns the side that it reaches, or None after `budget` steps."""
     n = len(state.excess)
     following, orphans = np.empty((2, n), np.uint32)
-    trees = Trees(np.empty(n, _NODE), np.empty(n, np.int8), following, orphans, np.full(2, NONE))
+    trees = Trees(records(n, _NODE), np.empty(n, np.int8), following, orphans, np.full(2, NONE))
     return trees.side > 0 if _grow(net, state, trees, float(budget)) else None
 
 
 @kernel(allocates=False)
-def _grow(net: Network, state: Preflow, trees: Trees, budget: float) -> bool:
-    (start, head, twin, weight), (flow, excess) = net, state
+def _grow(net: FlowNetwork, state: Preflow, trees: Trees, budget: float) -> bool:
+    (start, head, twin, weight, back), (flow, excess) = net, state
     nodes, side, following, _, ends = trees
     for y in range(len(excess)):
         node, side[y], following[y] = nodes[y], int64(excess[y] > 0) - (excess[y] < 0), NONE
@@ -74,12 +74,13 @@ def _grow(net: Network, state: Preflow, trees: Trees, budget: float) -> bool:
         x = ends[0]
         ends[0], following[x] = NONE if following[x] == x else following[x], NONE
         sign, a = side[x], start[x]
+        capacity = weight if sign > 0 else back
         work += int64(start[x + 1] - a)
         if work > budget:
             return False
         while a < start[x + 1] and side[x] == sign != 0:
             y = head[a]
-            if sign * flow[a] >= weight[a]:
+            if sign * flow[a] >= capacity[a]:
                 a = uint32(a + 1)
             elif side[y] == sign:
                 node, own = nodes[y], nodes[x]
@@ -112,22 +113,23 @@ def _activate(following: Array, ends: Array, x: int) -> None:
 
 
 @kernel(allocates=False)
-def _fill(net: Network, state: Preflow, trees: Trees, bridge: int) -> tuple[int, int]:
+def _fill(net: FlowNetwork, state: Preflow, trees: Trees, bridge: int) -> tuple[int, int]:
     """Fill the path through this arc. Returns the number of orphans, and the path's length."""
-    (_, head, twin, weight), (flow, excess), nodes, orphans = net, state, trees.nodes, trees.orphans
+    (_, head, twin, weight, back), (flow, excess) = net, state
+    nodes, orphans = trees.nodes, trees.orphans
     amount, size, steps = weight[bridge] - flow[bridge], 0, 0
-    halves = (head[twin[bridge]], 1.0), (head[bridge], -1.0)
-    for x, sign in halves:
+    halves = (head[twin[bridge]], 1.0, back), (head[bridge], -1.0, weight)
+    for x, sign, capacity in halves:
         while nodes[x].parent != x:
-            amount = min(amount, weight[nodes[x].up] + sign * flow[nodes[x].up])
+            amount = min(amount, capacity[nodes[x].up] + sign * flow[nodes[x].up])
             x, steps = nodes[x].parent, steps + 1
         amount = min(amount, sign * excess[x])
     push(twin, weight, flow, bridge, amount)
-    for x, sign in halves:
+    for x, sign, capacity in halves:
         while nodes[x].parent != x:
             up, parent = nodes[x].up, nodes[x].parent
-            if amount >= weight[up] + sign * flow[up]:
-                flow[up], nodes[x].parent, orphans[size] = -sign * weight[up], NONE, x
+            if amount >= capacity[up] + sign * flow[up]:
+                flow[up], nodes[x].parent, orphans[size] = -sign * capacity[up], NONE, x
                 size += 1
             else:
                 flow[up] -= sign * amount
@@ -140,9 +142,9 @@ def _fill(net: Network, state: Preflow, trees: Trees, bridge: int) -> tuple[int,
 
 
 @kernel(allocates=False)
-def _adopt(net: Network, flow: Array, trees: Trees, size: int, now: int) -> int:
+def _adopt(net: FlowNetwork, flow: Array, trees: Trees, size: int, now: int) -> int:
     """Give each orphan the shallowest parent that still has a root. Returns the steps taken."""
-    (start, head, _, weight), (nodes, side, following, orphans, ends) = net, trees
+    (start, head, _, weight, back), (nodes, side, following, orphans, ends) = net, trees
     steps, first, last = 0, size, size
     while size or first != last:  # those that an orphan leaves behind come first, in order
         if first == last:
@@ -151,10 +153,11 @@ def _adopt(net: Network, flow: Array, trees: Trees, size: int, now: int) -> int:
         else:
             x, first = orphans[first], first + 1
         sign, best, least = side[x], NONE, NONE
+        capacity = back if sign > 0 else weight
         steps += int64(start[x + 1] - start[x])
         for a in range(start[x], start[x + 1]):
             y = head[a]
-            if side[y] == sign and -sign * flow[a] < weight[a]:
+            if side[y] == sign and -sign * flow[a] < capacity[a]:
                 depth = uint32(0)
                 while nodes[y].checked != now and nodes[y].parent != y and nodes[y].parent != NONE:
                     y, depth = nodes[y].parent, uint32(depth + 1)
@@ -175,7 +178,7 @@ def _adopt(net: Network, flow: Array, trees: Trees, size: int, now: int) -> int:
         for a in range(start[x], start[x + 1]):
             y = head[a]
             if side[y] == sign:
-                if -sign * flow[a] < weight[a]:
+                if -sign * flow[a] < capacity[a]:
                     _activate(following, ends, y)
                 if nodes[y].parent == x:
                     nodes[y].parent, orphans[last] = NONE, y

@@ -14,15 +14,17 @@ import numpy as np
 from numba import int64, uint32
 from numpy import ndarray as Array
 
-from cutlab import Flow, Graph, kernel
+from cutlab import Digraph, Flow, Graph, kernel
 
-from ..._shared.residual import Network, Preflow, by_edge, network, pair_supply, sparse
-from ..._shared.structures import NONE, frozen
-from .push_relabel import DROWNS, drain
+from ..._shared.residual import FlowNetwork, Preflow, by_edge, flow_network, pair_supply, sparse
+from ..._shared.structures import NONE, records
+from ._flooding import flooding
+from .push_relabel import drain
 
 _NODE = np.dtype([
     ("amount", np.float64),  # a root's excess; otherwise the flow to the parent,
     ("capacity", np.float64),  # and its limit: copies, which spare a push three cache misses
+    ("against", np.float64),  # the limit of a flow from the parent
     ("parent", np.uint32),
     ("up", np.uint32),  # either arc of the edge to the parent
     ("child", np.uint32),  # the first one
@@ -42,69 +44,30 @@ class Forest(NamedTuple):
 
 def pseudoflow(graph: Graph, s: int, t: int) -> Flow:
     """Maximum flow by pseudoflow: the fastest where much flow must travel far."""
-    net = network(graph)
+    net = flow_network(graph)
     state, side = minimum_cut(net, pair_supply(graph, s, t))
     drain(net, state, s, t)  # what is stranded goes back
     return Flow(graph.cut_value(side), by_edge(graph, state.flow), side)
 
 
-def with_supply(graph: Graph, supply: Array) -> tuple[Array, Array]:
-    state, side = minimum_cut(network(graph), supply)
+def with_supply(graph: Graph | Digraph, supply: Array) -> tuple[Array, Array]:
+    state, side = minimum_cut(flow_network(graph), supply)
     return by_edge(graph, state.flow), side
 
 
-def minimum_cut(net: Network, supply: Array, state: Preflow | None = None) -> tuple[Preflow, Array]:
+def minimum_cut(
+    net: FlowNetwork, supply: Array, state: Preflow | None = None
+) -> tuple[Preflow, Array]:
     """Send supply to demand, going on from `state`. The side holds the excess that is left."""
-    n, limit, supply = len(supply), np.inf, frozen(supply.view())
-    while True:
-        state = state or Preflow(np.zeros(len(net.head)), np.minimum(supply, limit))
+    n = len(supply)
+
+    def solve(state: Preflow) -> Array:
         label, crowd, queue = np.zeros((3, n + 2), np.uint32)
-        forest = Forest(np.empty(n, _NODE), label, crowd, np.empty((n + 2, 2), np.uint32), queue)
-        largest = _flood(net, state, forest, supply, limit)
-        _grow(net, state.flow, forest, sparse(net))
-        state.excess[:], side = (
-            np.where(forest.nodes["parent"] == NONE, forest.nodes["amount"], 0.0),
-            forest.label[:n] > n,
-        )
-        value = _cut_value(net, supply, side, largest / DROWNS)
-        if largest <= DROWNS * value:
-            return state, side
-        if value == 0:
-            return Preflow(np.zeros(len(net.head)), np.zeros(n)), side
-        # Excess far above the answer has drowned its digits. No supply needs more than a known cut.
-        state, limit = None, 2 * value
+        forest = Forest(records(n, _NODE), label, crowd, np.empty((n + 2, 2), np.uint32), queue)
+        _grow(net, state, forest, sparse(net))
+        return np.asarray(label[:n] > n)
 
-
-@kernel(allocates=False)
-def _flood(net: Network, state: Preflow, forest: Forest, supply: Array, limit: float) -> float:
-    """Set each endless supply aside, filling its arcs up to `limit`. Returns the largest excess."""
-    (start, head, twin, weight), (flow, excess), n = net, state, len(supply)
-    for x in range(n):
-        if supply[x] == np.inf:
-            excess[x], forest.label[x] = 0.0, n + 1
-            for a in range(start[x], start[x + 1]):
-                if supply[head[a]] != np.inf:
-                    excess[head[a]] += min(weight[a], limit) - flow[a]
-                    flow[a] = min(weight[a], limit)
-                    flow[twin[a]] = -flow[a]
-    largest = 0.0
-    for x in range(n):
-        forest.nodes[x].amount, largest = excess[x], max(largest, excess[x])
-    return largest
-
-
-@kernel(allocates=False)
-def _cut_value(net: Network, supply: Array, side: Array, enough: float) -> float:
-    """The cut's value; or some part of it that is more than `enough`."""
-    start, head, _, weight = net
-    value = 0.0
-    for x in range(len(supply)):
-        value += max(-supply[x] if side[x] else supply[x], 0.0)
-        for a in range(start[x], start[x + 1] if side[x] else start[x]):
-            value += 0.0 if side[head[a]] else weight[a]
-        if value > enough:
-            break
-    return value
+    return flooding(net, supply, solve, state)
 
 
 @kernel(allocates=False)
@@ -139,17 +102,19 @@ def _unlink(nodes: Array, x: int) -> None:
 
 
 @kernel(allocates=False)
-def _grow(net: Network, flow: Array, forest: Forest, in_turn: bool) -> None:
+def _grow(net: FlowNetwork, state: Preflow, forest: Forest, in_turn: bool) -> None:
     """Work on the highest root with excess, until all of them are set aside.
 
     Roots of one label go `in_turn`, which suits sparse graphs; or else the newest goes first.
     """
-    (start, head, twin, weight), (nodes, label, crowd, ends, queue) = net, forest
-    top, highest, ends[1, 0] = 1, 1, NONE
+    (start, head, twin, weight, back), (nodes, label, crowd, ends, queue) = net, forest
+    (flow, held), top, highest, ends[1, 0] = state, 1, 1, NONE
     for v in range(len(nodes)):
         node = nodes[v]
-        node.parent, node.child, node.cursor = NONE, NONE, start[v]
-        if label[v] == 0:
+        node.parent, node.child, node.cursor, node.amount = NONE, NONE, start[v], held[v]
+        if node.amount == np.inf:
+            label[v] = len(nodes) + 1
+        else:
             label[v] = node.amount > 0
             crowd[label[v]] += 1
             if node.amount > 0:
@@ -192,12 +157,14 @@ def _grow(net: Network, flow: Array, forest: Forest, in_turn: bool) -> None:
             top += 1
             _enqueue(nodes, ends, root, top, in_turn)
             continue
-        parent, amount, capacity = head[arc], flow[arc], weight[arc]
+        parent, amount, capacity, against = head[arc], flow[arc], weight[arc], back[arc]
         while True:  # hang the tree from the arc, turning the path to its root round
             node, above = nodes[x], nodes[x].parent
             node.up, arc = arc, node.up
             node.amount, amount = amount, -node.amount
-            node.capacity, capacity = capacity, node.capacity
+            node.capacity, node.against, capacity, against = (
+                capacity, against, node.against, node.capacity
+            )  # fmt: skip
             if x != root:
                 _unlink(nodes, x)
             _link(nodes, x, parent)
@@ -223,6 +190,7 @@ def _grow(net: Network, flow: Array, forest: Forest, in_turn: bool) -> None:
             label[x], crowd[0], crowd[1] = 1, crowd[0] - 1, crowd[1] + 1
             _enqueue(nodes, ends, x, 1, in_turn)
     for v in range(len(nodes)):
+        held[v] = nodes[v].amount if nodes[v].parent == NONE else 0.0
         if nodes[v].parent != NONE:
             _write_back(head, twin, flow, nodes, uint32(v))
 

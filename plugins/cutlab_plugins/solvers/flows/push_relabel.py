@@ -2,7 +2,7 @@
 
 Idea: flood the source's arcs, and let each vertex push its excess downhill, rising when stuck.
 Invariant: no arc with room falls by more than one label, so a label never exceeds the distance to
-the target.
+a deficit.
 Cost: O(n²√m), and a few passes where the cut is near a terminal.
 """
 
@@ -12,12 +12,11 @@ import numpy as np
 from numba import int64, uint32
 from numpy import ndarray as Array
 
-from cutlab import Flow, Graph, kernel
+from cutlab import Digraph, Flow, Graph, kernel
 
-from ..._shared.residual import Network, Preflow, by_edge, network, push, reachable
+from ..._shared.residual import FlowNetwork, Preflow, by_edge, flow_network, push, reachable
 from ..._shared.structures import NONE
-
-DROWNS = 1024  # excess this many times the answer begins to cost it digits
+from ._flooding import DROWNS, flooding
 
 
 class Levels(NamedTuple):
@@ -35,7 +34,7 @@ class Levels(NamedTuple):
 
 def push_relabel(graph: Graph, s: int, t: int) -> Flow:
     """Maximum flow by highest-label push-relabel."""
-    net, limit = network(graph), np.inf
+    net, limit = flow_network(graph), np.inf
     while True:
         preflow, source, sink = _maximum_preflow(net, s, t, limit)
         drain(net, preflow, source, sink)
@@ -49,11 +48,32 @@ def push_relabel(graph: Graph, s: int, t: int) -> Flow:
     return Flow(value, *facing(graph, preflow.flow, side, source == s))
 
 
-def weights_at(net: Network, x: int) -> Array:
+def with_supply(graph: Graph | Digraph, supply: Array) -> tuple[Array, Array]:
+    net = flow_network(graph)
+    if isinstance(graph, Graph) and (pair := as_pair(supply)):
+        found = push_relabel(graph, *pair)
+        return found.flow, found.side
+
+    def solve(state: Preflow) -> Array:
+        _discharge(net, state, _levels(net), np.inf)
+        return reachable(graph, state.flow, np.flatnonzero(state.excess > 0))[0]
+
+    state, side = flooding(net, supply, solve)
+    return by_edge(graph, state.flow), side
+
+
+def as_pair(supply: Array) -> tuple[int, int] | None:
+    """The source and the sink, if there is one of each and no other supply."""
+    if np.count_nonzero(supply != 0) == 2 and supply.max() == -supply.min() == np.inf:
+        return int(supply.argmax()), int(supply.argmin())
+    return None
+
+
+def weights_at(net: FlowNetwork, x: int) -> Array:
     return net.weight[net.start[x] : net.start[x + 1]]
 
 
-def keeps_digits(net: Network, s: int, limit: float, value: float) -> bool:
+def keeps_digits(net: FlowNetwork, s: int, limit: float, value: float) -> bool:
     """Whether a flood from s, up to `limit` an arc, is small enough for an answer of `value`."""
     return bool(min(weights_at(net, s).max(initial=0), limit) <= DROWNS * value)
 
@@ -64,12 +84,12 @@ def facing(graph: Graph, flow: Array, side: Array, forward: bool) -> tuple[Array
     return (along, side) if forward else (np.subtract(0.0, along, out=along), ~side)
 
 
-def lighter_first(net: Network, s: int, t: int) -> tuple[int, int]:
+def lighter_first(net: FlowNetwork, s: int, t: int) -> tuple[int, int]:
     """Starting from the lighter end leaves less excess to send back, and often none."""
     return (t, s) if weights_at(net, t).sum() < weights_at(net, s).sum() else (s, t)
 
 
-def _maximum_preflow(net: Network, s: int, t: int, limit: float) -> tuple[Preflow, int, int]:
+def _maximum_preflow(net: FlowNetwork, s: int, t: int, limit: float) -> tuple[Preflow, int, int]:
     """A preflow that can grow no more, with the ends that it runs from and to.
 
     A graph can be quadratic from one end and linear from the other, so if the work passes a few
@@ -84,7 +104,7 @@ def _maximum_preflow(net: Network, s: int, t: int, limit: float) -> tuple[Preflo
     return forward, s, t
 
 
-def flood(net: Network, s: int, limit: float) -> Preflow:
+def flood(net: FlowNetwork, s: int, limit: float) -> Preflow:
     """Fill the arcs out of s, each up to `limit`."""
     flow, excess = np.zeros(len(net.head)), np.zeros(len(net.start) - 1)
     own = slice(net.start[s], net.start[s + 1])
@@ -93,29 +113,36 @@ def flood(net: Network, s: int, limit: float) -> Preflow:
     return Preflow(flow, excess)
 
 
-def drain(net: Network, preflow: Preflow, target: int, avoid: int, budget: float = np.inf) -> bool:
+def drain(
+    net: FlowNetwork, preflow: Preflow, target: int, avoid: int, budget: float = np.inf
+) -> bool:
     """Move to `target` all the excess that can reach it without passing `avoid`.
 
     Returns False if it has scanned `budget` arcs first. Another call goes on from there.
     """
-    levels = Levels(*np.empty((8, len(net.start)), np.uint32))
-    return _discharge(net, preflow, levels, int(target), int(avoid), budget)
+    preflow.excess[target], preflow.excess[avoid] = -np.inf, np.inf
+    done = _discharge(net, preflow, _levels(net), float(budget))
+    preflow.excess[target] = preflow.excess[avoid] = 0.0
+    return done
+
+
+def _levels(net: FlowNetwork) -> Levels:
+    return Levels(*np.empty((8, len(net.start)), np.uint32))
 
 
 @kernel(allocates=False)
-def _discharge(
-    net: Network, preflow: Preflow, levels: Levels, target: int, avoid: int, budget: float
-) -> bool:
-    (start, head, twin, weight), (flow, excess) = net, preflow
+def _discharge(net: FlowNetwork, preflow: Preflow, levels: Levels, budget: float) -> bool:
+    """An endless excess is a source that has been emptied, and takes no part."""
+    (start, head, twin, weight, _), (flow, excess) = net, preflow
     label, cursor, active, next_active, level, after, before, _ = levels
     n, work, top, highest = len(excess), np.inf, 0, 0
     while True:
         if work > 2 * n + len(head) / 2:
-            highest = _global_relabel(net, preflow, levels, target, avoid)
+            highest = _global_relabel(net, preflow, levels)
             work, top = 0.0, highest
-        while top > 0 and active[top] == NONE:
+        while top >= 0 and active[top] == NONE:
             top -= 1
-        if top == 0:
+        if top < 0:
             return True
         if budget < 0:
             return False
@@ -128,7 +155,7 @@ def _discharge(
                 if label[y] == d - 1 and flow[a] < weight[a]:
                     amount = min(left, weight[a] - flow[a])
                     push(twin, weight, flow, uint32(a), amount)
-                    if excess[y] == 0:
+                    if excess[y] <= 0 < excess[y] + amount:
                         next_active[y], active[d - 1] = active[d - 1], y
                     excess[y] += amount
                     left -= amount
@@ -170,27 +197,26 @@ def _discharge(
 
 
 @kernel(allocates=False)
-def _global_relabel(net: Network, preflow: Preflow, levels: Levels, target: int, avoid: int) -> int:
-    """Label by distance to the target, rebuild the lists, and return the highest label.
+def _global_relabel(net: FlowNetwork, preflow: Preflow, levels: Levels) -> int:
+    """Label by distance to a deficit, rebuild the lists, and return the highest label, or −1.
 
     The search stops at the last vertex with excess; those not reached are at least as far.
     """
-    (start, head, _, weight), (flow, excess) = net, preflow
+    (start, head, _, _, back), (flow, excess) = net, preflow
     label, cursor, active, next_active, level, after, before, queue = levels
-    n, wanted = len(excess), 0
-    excess[target] = excess[avoid] = 0.0
+    n, wanted, done, size = len(excess), 0, 0, 0
     for x in range(n):
-        label[x] = NONE
-        wanted += excess[x] > 0
-    if not wanted:
-        return 0
-    label[target], label[avoid], queue[0], done, size = 0, n, target, 0, 1
+        label[x] = 0 if excess[x] < 0 else n if excess[x] == np.inf else NONE
+        queue[size] = x
+        size, wanted = size + (excess[x] < 0), wanted + (0 < excess[x] < np.inf)
+    if not wanted or not size:
+        return -1
     while done < size and wanted:
         x = queue[done]
         done += 1
         for a in range(start[x], start[x + 1]):
             y = head[a]
-            if label[y] == NONE and -flow[a] < weight[a]:
+            if label[y] == NONE and -flow[a] < back[a]:
                 label[y], queue[size] = label[x] + 1, y
                 wanted -= excess[y] > 0
                 size += 1

@@ -1,0 +1,94 @@
+"""The index of a graph's arcs, which solvers read."""
+
+from functools import cached_property
+
+import numpy as np
+from numba import uint32
+from numpy import ndarray as Array
+
+from .._base.errors import count
+from .._base.jit import kernel
+from .._base.memory import require_memory
+from .edges import Pairs, frozen
+
+
+class Adjacency:
+    """Each joined pair as two arcs. Vertex x owns arcs ``start[x]:start[x + 1]``, sorted by `head`.
+
+    Each array is built when it is first read. Reading `twin` first builds them all in one pass.
+    """
+
+    def __init__(self, n: int, pairs: Pairs) -> None:
+        m, self._pairs, self._directed = len(pairs.u), pairs, pairs.back is not pairs.w
+        require_memory((36 + 16 * self._directed) * m + 8 * n, f"Indexing {count(m, 'edge')}")
+        self.start = frozen(_arc_starts(n, pairs.u, pairs.v))
+
+    @cached_property
+    def head(self) -> Array:
+        return self._built(paired=self._directed)["head"]
+
+    @cached_property
+    def weight(self) -> Array:
+        return self._built(paired=self._directed)["weight"]
+
+    @cached_property
+    def back(self) -> Array:
+        """For each arc, its twin's weight. In a `Graph` that is its own."""
+        return self._built(paired=True)["back"] if self._directed else self.weight
+
+    @cached_property
+    def twin(self) -> Array:
+        """For each arc, the one in the opposite direction."""
+        return self._built(paired=True)["twin"]
+
+    @cached_property
+    def edge_arc(self) -> Array:
+        """For each pair, its arc from the lower vertex to the higher."""
+        return self._built(paired=True)["edge_arc"]
+
+    def _built(self, paired: bool) -> dict[str, Array]:
+        m, weighed = len(self._pairs.u), "weight" not in vars(self)
+        sizes = {"head": 2 * m * weighed, "twin": 2 * m * paired, "edge_arc": m * paired}
+        arrays: dict[str, Array] = {name: np.empty(size, np.uint32) for name, size in sizes.items()}
+        arrays |= {"weight": np.empty(2 * m * weighed), "back": np.empty(2 * m * self._directed)}
+        _fill(self.start, self.start[:-1].copy(), self._pairs, *arrays.values())
+        wanted = ["head", "weight"] * weighed + ["twin", "edge_arc"] * paired
+        vars(self).update({x: frozen(arrays[x]) for x in wanted + ["back"] * self._directed})
+        return arrays
+
+
+@kernel
+def _arc_starts(n: int, u: Array, v: Array) -> Array:
+    start = np.zeros(n + 1, np.uint32)
+    for e in range(len(u)):
+        start[u[e] + 1] = e + 1  # u is sorted, so its last edge marks the end of its run
+    previous = 0
+    for x in range(1, n + 1):
+        if start[x]:
+            previous, start[x] = start[x], start[x] - previous
+    for e in range(len(v)):
+        start[v[e] + 1] += 1
+    for x in range(n):
+        start[x + 1] += start[x]
+    return start
+
+
+@kernel(allocates=False)
+def _fill(
+    start: Array, at: Array, pairs: Pairs,
+    head: Array, twin: Array, edge_arc: Array, weight: Array, back: Array,
+) -> None:  # fmt: skip
+    """An empty array is not wanted."""
+    e = uint32(0)
+    for x in range(len(at)):  # every arc from x to a lower vertex is already in place
+        for a in range(at[x], start[x + 1]):
+            y = pairs.v[e]
+            b = at[y]
+            at[y] = b + 1
+            if len(head):
+                head[a], head[b], weight[a], weight[b] = y, x, pairs.w[e], pairs.back[e]
+            if len(twin):
+                twin[a], twin[b], edge_arc[e] = b, a, a
+            if len(back):
+                back[a], back[b] = pairs.back[e], pairs.w[e]
+            e = uint32(e + 1)

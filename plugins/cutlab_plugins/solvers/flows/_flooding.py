@@ -1,0 +1,67 @@
+"""Starting from endless supplies by filling their arcs, without drowning the answer's digits."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy import ndarray as Array
+
+from cutlab import kernel
+
+from ..._shared.residual import FlowNetwork, Preflow
+from ..._shared.structures import frozen
+
+DROWNS = 1024  # excess this many times the answer begins to cost it digits
+
+
+def flooding(
+    net: FlowNetwork, supply: Array, solve: Callable[[Preflow], Array], state: Preflow | None = None
+) -> tuple[Preflow, Array]:
+    """Go on from `state`. `solve` moves a flood's excess to the deficits, and returns a side."""
+    limit, supply = np.inf, frozen(supply.view())
+    while True:
+        if state is None:
+            state = Preflow(np.zeros(len(net.head)), supply.copy())
+            if limit < np.inf:
+                np.minimum(supply, limit, out=state.excess, where=supply < np.inf)
+        largest = flood(net, state, limit, 1.0)
+        side = solve(state)
+        value = _cut_value(net, supply, side, largest / DROWNS)
+        if largest <= DROWNS * value or limit <= 2 * value:
+            return state, side
+        if value == 0:
+            return Preflow(np.zeros(len(net.head)), np.zeros(len(supply))), side
+        state, limit = None, 2 * value  # no supply needs more than a known cut
+
+
+@kernel(allocates=False)
+def flood(net: FlowNetwork, state: Preflow, limit: float, sign: float) -> float:
+    """Fill, up to `limit`, the arcs out of endless supplies; with sign −1, into endless demands.
+
+    Returns the largest finite excess.
+    """
+    (start, head, twin, weight, back), (flow, excess), largest = net, state, 0.0
+    capacity = weight if sign > 0 else back
+    for x in range(len(excess)):
+        if sign * excess[x] == np.inf:
+            for a in range(start[x], start[x + 1]):
+                if sign * excess[head[a]] != np.inf:
+                    amount = sign * min(capacity[a], limit)
+                    excess[head[a]] += amount - flow[a]
+                    flow[a], flow[twin[a]] = amount, -amount
+    for x in range(len(excess)):
+        largest = max(largest, excess[x] if excess[x] < np.inf else 0.0)
+    return largest
+
+
+@kernel(allocates=False)
+def _cut_value(net: FlowNetwork, supply: Array, side: Array, enough: float) -> float:
+    """The cut's value; or some part of it that is more than `enough`."""
+    start, head, _, weight, _ = net
+    value = 0.0
+    for x in range(len(supply)):
+        value += max(-supply[x] if side[x] else supply[x], 0.0)
+        for a in range(start[x], start[x + 1] if side[x] else start[x]):
+            value += 0.0 if side[head[a]] else weight[a]
+        if value > enough:
+            break
+    return value
