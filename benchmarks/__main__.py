@@ -23,6 +23,7 @@ from .tables import ROOT, publish
 
 SECTIONS = {
     "strengths": strengths.usual,
+    "cores": strengths.cores,
     "awkward": strengths.awkward,
     "real-answers": terminals.real_answers,
     "directed": directed.directed,

@@ -38,7 +38,7 @@ def payoff() -> Iterator[Row]:
         solve = partial(cutlab.sparsest_cut, solver=solver)
         solve(cutlab.generate("gnp", n=20, p=0.5, weights="uniform"))
         exact, best = timed(solve, graph, runs=1)
-        setup, sample = timed(partial(cutlab.sparsify, keep=keep), graph)
+        setup, sample = timed(partial(cutlab.sparsify, keep=keep, jobs=1), graph)
         seconds, cut = timed(lambda h, g=graph, solve=solve: solve(g, via=h), sample, runs=2)
         yield {
             "work": solver, "graph": f"planted, {graph.m:,} edges", "keep": keep,
@@ -68,7 +68,9 @@ def _queries(name: str, graph: Graph, keep: float, asked: list[Any]) -> Row:
         raise SystemExit(f"thinhpf is now the fastest on {name}; make it the rival.")
     rival = min(trials, key=trials.__getitem__)
     exact, best = timed(partial(answers, solver=rival), graph, runs=1)
-    whole, found = timed(lambda g: answers(g, via=cutlab.sparsify(g, keep=keep)), graph, runs=3)
+    whole, found = timed(
+        lambda g: answers(g, via=cutlab.sparsify(g, keep=keep, jobs=1)), graph, runs=3
+    )
     alone = timed(partial(answers, graph, via=cutlab.sparsify(graph, keep=keep)), runs=3)[0]
     again = timed(partial(answers, graph, solver=rival), runs=1)[0]
     worst = max(cut.value / true.value for cut, true in zip(found, best, strict=True))

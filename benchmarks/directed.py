@@ -36,45 +36,37 @@ def ours(given: Arcs) -> cutlab.Cut:
     return cutlab.min_cut(network, source_capacity=source, sink_capacity=sink)
 
 
-def for_thinhpf(given: Arcs) -> tuple[Any, ...]:
-    """Each peer is handed arrays in the form that it takes, and that is not timed."""
+def with_thinhpf(given: Arcs, order: str) -> float:
     _, n, tail, head, capacity, supply, terminals = given
+    solver = thinhpf.hpf(n + 2, len(tail) + n * (terminals is None), "int32", "hf", order)
+    solver.add_node(n + 2)
+    s, t = terminals or (n, n + 1)
+    solver.set_source(s)
+    solver.set_sink(t)
+    parts = [(tail, head, np.minimum(capacity, 2**30))]
     if supply is not None:
         fed, drained = np.flatnonzero(supply > 0), np.flatnonzero(supply < 0)
-        tail = np.concatenate([0 * fed + n, drained, tail])
-        head = np.concatenate([fed, 0 * drained + n + 1, head])
-        capacity = np.concatenate([supply[fed], -supply[drained], capacity])
-        n, terminals = n + 2, (n, n + 1)
-    arrays = tail.astype(np.uint32), head.astype(np.uint32), np.minimum(capacity, 2**30)
-    return n, terminals, *arrays[:2], arrays[2].astype(np.int32)
-
-
-def with_thinhpf(n: int, terminals: Any, *arrays: Array, order: str) -> float:
-    solver = thinhpf.hpf(n, len(arrays[0]), "int32", "hf", order)
-    solver.add_node(n)
-    solver.set_source(terminals[0])
-    solver.set_sink(terminals[1])
-    solver.add_edges(*arrays)
+        parts += [(0 * fed + s, fed, supply[fed]), (drained, 0 * drained + t, -supply[drained])]
+    for u, v, w in parts:
+        solver.add_edges(u.astype(np.uint32), v.astype(np.uint32), w.astype(np.int32))
     solver.mincut()
     return solver.compute_maxflow()
 
 
-def for_pymaxflow(given: Arcs) -> tuple[Array, ...]:
-    """Opposite arcs go in as one edge, and the terminals' arcs as the vertices' own."""
-    n, (s, t), tail, head, capacity = for_thinhpf(given)
-    source, sink = (
-        np.bincount(far[near == x], capacity[near == x], n)
-        for near, far, x in ((tail, head, s), (head, tail, t))
-    )
-    inner = ~np.isin(tail, (s, t)) & ~np.isin(head, (s, t))
-    pairs = cutlab.Digraph.from_arcs(tail[inner], head[inner], capacity[inner], n)._pairs
-    return *(array.copy() for array in pairs), source, sink
-
-
-def with_pymaxflow(u: Array, v: Array, w: Array, back: Array, source: Array, sink: Array) -> float:
-    solver = maxflow.Graph[float](len(source), len(u))
-    vertices = solver.add_nodes(len(source))
-    solver.add_edges(u, v, w, back)
+def with_pymaxflow(given: Arcs) -> float:
+    """The terminals' arcs go in as the vertices' own, which it needs to be quick."""
+    _, n, tail, head, capacity, supply, terminals = given
+    if terminals:
+        fed, drained = tail == terminals[0], head == terminals[1]
+        source = np.bincount(head[fed], capacity[fed], n)
+        sink = np.bincount(tail[drained], capacity[drained], n)
+        inner = ~(fed | drained)
+        tail, head, capacity = tail[inner], head[inner], capacity[inner]
+    else:
+        source, sink = np.maximum(supply, 0), np.maximum(-supply, 0)
+    solver = maxflow.Graph[float](n, len(tail))
+    vertices = solver.add_nodes(n)
+    solver.add_edges(tail, head, np.minimum(capacity, 2**30), np.zeros(len(tail)))
     solver.add_grid_tedges(vertices, source, sink)
     return solver.maxflow()
 
@@ -136,10 +128,10 @@ def networks() -> Iterator[Arcs]:
 
 def compared(given: Arcs) -> Row:
     seconds, cut = timed(partial(ours, given))
-    patience, inputs = max(1.0, 3 * seconds), for_thinhpf(given)
-    tries = (partial(with_thinhpf, *inputs, order=order) for order in ("lifo", "fifo"))
+    patience = max(1.0, 3 * seconds)
+    tries = (partial(with_thinhpf, given, order) for order in ("lifo", "fifo"))
     hpf = min((timed_peer(work, patience) for work in tries), key=lambda x: x[0])
-    bk = timed_peer(partial(with_pymaxflow, *for_pymaxflow(given)), patience)
+    bk = timed_peer(partial(with_pymaxflow, given), patience)
     for peer, (_, value) in (("thinhpf", hpf), ("PyMaxflow", bk)):
         agree(cut.value, value, f"{peer} on {given.name}")
     return {

@@ -24,7 +24,7 @@ TENFOLD = {
     "preferential": {"n": 10**6},
 }
 METER = Meter(lambda *_: None)
-sparsify = partial(cutlab.sparsify, keep=0.1)
+sparsify = partial(cutlab.sparsify, keep=0.1, jobs=1)
 
 
 def _row(what: str, value: float) -> Row:

@@ -16,7 +16,7 @@ def usual() -> Iterator[Row]:
     for name, graph in graphs(*SOCIAL, *FAMILIES):
         unit = one_pass(graph)
         for weights, weighted in (("unit", graph), ("real", real(graph))):
-            seconds = timed(partial(cutlab.sparsify, keep=0.1), weighted)[0]
+            seconds = timed(partial(cutlab.sparsify, keep=0.1, jobs=1), weighted)[0]
             row = _row(weighted, unit) | {"sparsify": seconds / unit}
             yield {"graph": name, "weights": weights, **row}
 
@@ -44,7 +44,7 @@ def awkward() -> Iterator[Row]:
         for name, graph in shapes.items():
             row = _row(graph, unit := one_pass(graph))
             others = {
-                "sparsify": partial(cutlab.sparsify, keep=0.5),
+                "sparsify": partial(cutlab.sparsify, keep=0.5, jobs=1),
                 "max_flow": partial(cutlab.max_flow, s=1, t=graph.n // 2),
                 "global_min_cut": cutlab.global_min_cut,
             }
@@ -71,3 +71,17 @@ def _row(graph: Graph, unit: float) -> Row:
         cost = float((graph.w / k).sum() / (graph.n - 1))
         row[name] = f"{cell(seconds / unit)} ({cell(round(cost, 1))})"
     return row
+
+
+def cores() -> Iterator[Row]:
+    for name, generator, params in (
+        ("planted", "planted", {"n": 3700, "p_in": 0.8, "p_out": 0.1}),
+        ("planted, real", "planted", {"n": 6000, "p_in": 0.8, "p_out": 0.1, "weights": "uniform"}),
+        ("geometric, real", "geometric", {"n": 60_000, "degree": 105, "weights": "uniform"}),
+        ("preferential", "preferential-attachment", {"n": 300_000, "attach": 10}),
+    ):
+        graph, best = cutlab.generate(generator, **params), {1: np.inf, 2: np.inf}
+        for jobs in (1, 2) * 4:
+            seconds = timed(partial(cutlab.sparsify, keep=0.1, jobs=jobs), graph, runs=1)[0]
+            best[jobs] = min(best[jobs], seconds)
+        yield {"graph": name, "edges": graph.m, "seconds": best[1], "speed-up": best[1] / best[2]}

@@ -111,10 +111,29 @@ def test_bad_terminals_are_clear_errors():
 @pytest.mark.parametrize("epsilon", [0.01, 0.2, 0.6])
 def test_approximate_flow_is_feasible_and_certified(epsilon):
     for g in [*medium_graphs(14), cutlab.generate("planted", n=300, weights="uniform")]:
-        found, best = (cutlab.max_flow(g, 0, g.n - 1, epsilon=e) for e in (epsilon, None))
+        found = cutlab.max_flow(g, 0, g.n - 1, "divided-flow", epsilon=epsilon)
+        best = cutlab.max_flow(g, 0, g.n - 1)
         check_flow(g, 0, g.n - 1, found)
         assert found.value >= (1 - epsilon) * g.cut_value(found.side) * (1 - 1e-12)
         assert (1 - epsilon) * best.value <= found.value <= best.value * (1 + 1e-9)
+
+
+def test_epsilon_samples_only_where_that_could_pay():
+    def spy(graph, s, t):
+        seen.append(graph.m)
+        return cutlab.max_flow(graph, s, t)
+
+    seen, g = [], cutlab.generate("complete", n=900)
+    for epsilon in (0.2, 1):
+        assert cutlab.min_cut(g, 0, 1, epsilon=epsilon).lower_bound == 899
+        assert cutlab.max_flow(g, 0, 1, epsilon=epsilon).value == 899
+        cutlab.min_cut(g, 0, 1, spy, epsilon=epsilon)
+        cutlab.max_flow(g, 0, 1, spy, epsilon=epsilon)
+    assert seen[:2] == [g.m, g.m]
+    assert max(seen[2:]) < g.m / 2
+    for solve in (cutlab.min_cut, cutlab.max_flow):
+        with pytest.raises(CutlabError, match="epsilon cannot be 7"):
+            solve(g, 0, 1, epsilon=7)
 
 
 def test_a_second_query_reuses_the_adjacency(monkeypatch):

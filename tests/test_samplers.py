@@ -143,3 +143,21 @@ def test_a_sampler_keeps_its_own_parameter_called_edges(monkeypatch):
         installed()._offers, ("sampler", "mine"), [(cutlab.Sampler("mine", mine), "", None)]
     )
     assert cutlab.sparsify([(0, 1)], keep=0.5, edges="all", sampler="mine").w == [3]
+
+
+@pytest.mark.parametrize(
+    "family", [("planted", {"n": 1300}), ("geometric", {"n": 9000, "degree": 80})]
+)
+def test_the_sample_does_not_depend_on_jobs(family):
+    def sample(jobs):
+        g = cutlab.generate(family[0], weights="lognormal", **family[1])
+        return cutlab.sparsify(g, keep=0.2, estimator="window", jobs=jobs)
+
+    assert sample(1) == sample(2) == sample(5)
+
+
+def test_a_sampler_keeps_its_own_parameter_jobs():
+    def mine(graph, strengths, rng, *, jobs: int):
+        return graph.reweighted(jobs * graph.w)
+
+    assert cutlab.sparsify([(0, 1)], sampler=mine, jobs=7).w.tolist() == [7]

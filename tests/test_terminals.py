@@ -159,7 +159,7 @@ def test_through_a_sample(seed):
         assert cut.value <= 1.05 * best.value
         one_moved = worth(g, cut.side ^ np.eye(g.n, dtype=bool), **ends)
         assert one_moved.min() >= cut.value * (1 - 1e-9)
-    flow = cutlab.max_flow(g, **ends, epsilon=0.2)
+    flow = cutlab.max_flow(g, **ends, solver="divided-flow", epsilon=0.2)
     check_feasible(g, flow, **ends)
     assert 0.8 * worth(g, flow.side, **ends) <= flow.value <= best.value * (1 + 1e-9)
 

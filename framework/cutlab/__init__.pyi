@@ -1,4 +1,5 @@
 # Every export, once. lazy-loader reads this file, and so do type checkers.
+from ._base.cores import across_cores as across_cores
 from ._base.errors import CutlabError as CutlabError
 from ._base.errors import Notice as Notice
 from ._base.errors import Skip as Skip

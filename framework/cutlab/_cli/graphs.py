@@ -81,7 +81,7 @@ def sparsify(
     params: Params = None,
     memory: Annotated[str | None, Option(help="Stream FILE within this, such as 2GiB.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Stream on Dask.")] = None,
-    jobs: Annotated[int | None, Option(min=1, help="A stream's threads [one a core].")] = None,
+    jobs: Annotated[int | None, Option(min=1, help="Threads [one a core].")] = None,
     keep_columns: Annotated[bool, Option(help="Carry FILE's other columns over to OUT.")] = False,
     integer: Annotated[bool, Option(help="Scale and round the weights, for METIS.")] = False,
     out_header: Annotated[bool, Option(help="Whether OUT, an edge list, has a header.")] = True,
@@ -125,7 +125,7 @@ def sparsify(
             like = source.original() if keep_columns else None
             del source  # and the file's text with it
             own = params_of(params, "sampler", sampler or default_sampler(epsilon, rho))
-            how = {"edges": edges} | own | how
+            how = {"edges": edges, "jobs": jobs} | own | how
             sample, m = cutlab.sparsify(graph, seed=seed, **how | {"epsilon": epsilon}), graph.m
             write(sample, out, None, integer, out_header, like)
     share = sample.m / m if m else 1.0

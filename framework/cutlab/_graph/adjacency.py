@@ -1,11 +1,12 @@
 """The index of a graph's arcs, which solvers read."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numba import uint32
 from numpy import ndarray as Array
 
+from .._base.cores import across_cores
 from .._base.errors import count
 from .._base.jit import kernel
 from .._base.memory import require_memory
@@ -51,7 +52,11 @@ class Adjacency:
         sizes = {"head": 2 * m * weighed, "twin": 2 * m * paired, "edge_arc": m * paired}
         arrays: dict[str, Array] = {name: np.empty(size, np.uint32) for name, size in sizes.items()}
         arrays |= {"weight": np.empty(2 * m * weighed), "back": np.empty(2 * m * self._directed)}
-        _fill(self.start, self.start[:-1].copy(), self._pairs, *arrays.values())
+        given = self.start[:-1].copy(), self._pairs
+        if paired:
+            _fill(self.start, *given, *arrays.values())
+        else:
+            across_cores(partial(_fill_some, *given, arrays["head"], arrays["weight"]), self.start)
         wanted = ["head", "weight"] * weighed + ["twin", "edge_arc"] * paired
         vars(self).update({x: frozen(arrays[x]) for x in wanted + ["back"] * self._directed})
         return arrays
@@ -87,8 +92,23 @@ def _fill(
             at[y] = b + 1
             if len(head):
                 head[a], head[b], weight[a], weight[b] = y, x, pairs.w[e], pairs.back[e]
-            if len(twin):
-                twin[a], twin[b], edge_arc[e] = b, a, a
+            twin[a], twin[b], edge_arc[e] = b, a, a
             if len(back):
                 back[a], back[b] = pairs.back[e], pairs.w[e]
             e = uint32(e + 1)
+
+
+@kernel(allocates=False)
+def _fill_some(at: Array, pairs: Pairs, head: Array, weight: Array, first: int, last: int) -> None:
+    """The arcs of the vertices from `first` up to `last`."""
+    u, v, w, _ = pairs
+    for e in range(len(u)):
+        x, y = u[e], v[e]
+        if x >= last:
+            break
+        if x >= first:
+            head[at[x]], weight[at[x]] = y, w[e]
+            at[x] += 1
+        if first <= y < last:
+            head[at[y]], weight[at[y]] = x, w[e]
+            at[y] += 1

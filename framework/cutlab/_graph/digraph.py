@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from .._base.errors import Skip, count
 from .adjacency import Adjacency
-from .edges import Pairs, canonical_arcs, frozen, leaving_weight
+from .arcs import canonical_arcs, leaving_weight
+from .edges import Pairs, frozen
 from .graph import Graph, as_mask, check_weights, checked_edges
 from .labels import Labels
 

@@ -22,31 +22,17 @@ def canonical(
     n: int, u: Array, v: Array, w: Array, *, add: bool = True
 ) -> tuple[Array, Array, Array]:
     """Fresh arrays with u < v, sorted, without loops or zero weights, and repeats merged."""
-    low, high, weight, distinct = _ordered(n, u, v, w, 1.0)
-    m = len(low) if distinct else _merge(low, high, weight, add)
-    if 1.1 * m >= len(u):
-        return low[:m], high[:m], weight[:m]
-    return low[:m].copy(), high[:m].copy(), weight[:m].copy()
-
-
-def canonical_arcs(n: int, u: Array, v: Array, w: Array, *, add: bool = True) -> Pairs:
-    """Likewise, with each direction's capacity apart."""
-    low, high, weight, _ = _ordered(n, u, v, w, -1.0)
-    back = np.empty(len(low))
-    m = _merge_arcs(low, high, weight, back, add)
-    return Pairs(*(frozen(array[:m]) for array in (low, high, weight, back)))
-
-
-def _ordered(n: int, u: Array, v: Array, w: Array, sign: float) -> tuple[Array, Array, Array, bool]:
-    """A weight is multiplied by `sign` where its ends change places."""
     low, high, weight = np.empty(len(u), np.uint32), np.empty(len(u), np.uint32), np.empty(len(u))
-    given = unsigned(u), unsigned(v), frozen(w.view())
-    m, ordered, distinct = _orient(*given, sign, low, high, weight)
+    m, ordered, distinct = _orient(unsigned(u), unsigned(v), frozen(w.view()), low, high, weight)
     low, high, weight = low[:m], high[:m], weight[:m]
     if not ordered:
         bits = max(int(n) - 1, 1).bit_length()
         _sort(bits, low, high, weight, np.empty(m, np.int64), np.empty(m))
-    return low, high, weight, distinct
+    if not distinct:
+        m = _merge(low, high, weight, add)
+    if 1.1 * m >= len(u):
+        return low[:m], high[:m], weight[:m]
+    return low[:m].copy(), high[:m].copy(), weight[:m].copy()
 
 
 def frozen(array: Array) -> Array:
@@ -63,7 +49,7 @@ def unsigned(indices: Array) -> Array:
 
 @kernel
 def _orient(
-    u: Array, v: Array, w: Array, sign: float, low: Array, high: Array, weight: Array
+    u: Array, v: Array, w: Array, low: Array, high: Array, weight: Array
 ) -> tuple[int, bool, bool]:
     m, last, ordered, distinct = 0, -1, True, True
     for e in range(len(u)):
@@ -72,7 +58,7 @@ def _orient(
             key = (int64(a) << 32) | int64(b)
             ordered &= key >= last
             distinct &= key > last
-            low[m], high[m], weight[m] = a, b, w[e] if a == u[e] else sign * w[e]
+            low[m], high[m], weight[m] = a, b, w[e]
             last = key
             m += 1
     return m, ordered, distinct
@@ -134,30 +120,6 @@ def _merge(u: Array, v: Array, w: Array, add: bool) -> int:
             u[m], v[m], w[m] = u[e], v[e], w[e]
             m += 1
     return m
-
-
-@kernel(allocates=False)
-def _merge_arcs(u: Array, v: Array, w: Array, back: Array, add: bool) -> int:
-    """A negative weight is that of an arc from v to u."""
-    m, x, y, there, again = 0, -1, -1, 0.0, 0.0
-    for e in range(len(u)):
-        same, ahead, behind = (u[e] == x) & (v[e] == y), max(w[e], 0.0), max(-w[e], 0.0)
-        there, again = (there, again) if same else (0.0, 0.0)
-        there = there + ahead if add else max(there, ahead)
-        again = again + behind if add else max(again, behind)
-        m, x, y = m + (not same), int64(u[e]), int64(v[e])
-        i = uint64(m - 1)
-        u[i], v[i], w[i], back[i] = x, y, there, again
-    return m
-
-
-@kernel(allocates=False)
-def leaving_weight(pairs: Pairs, side: Array) -> float:
-    (u, v, w, back), total = pairs, 0.0
-    for e in range(len(u)):
-        if side[u[e]] != side[v[e]]:
-            total += w[e] if side[u[e]] else back[e]
-    return total
 
 
 @kernel

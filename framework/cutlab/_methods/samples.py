@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from .._base.cores import using_cores
 from .._base.errors import CutlabError, notice
+from .._base.machines import job_count
 from .._base.memory import TooLarge
 from .._graph.digraph import undirected
 from .._graph.graph import Graph
@@ -31,6 +33,7 @@ def sparsify(
     estimator: Any = None,
     sampler: Any = None,
     seed: int | None = 0,
+    jobs: int | None = None,
     **params: Any,
 ) -> Graph:
     """Make a graph on the same vertices with fewer edges and nearly the same cuts.
@@ -58,6 +61,8 @@ def sparsify(
         By default "compression" for `epsilon` and `rho`, and "balanced" otherwise.
     seed : int or None
         The same seed gives the same result; None draws a fresh one.
+    jobs : int, optional
+        The number of threads, one a core by default. The sample does not depend on it.
     **params
         The sampler's parameters.
 
@@ -84,6 +89,7 @@ def sparsify(
     (True, True)
     """
     plugin = installed().get("sampler", sampler or default_sampler(epsilon, rho))
+    jobs = job_count(yield_to(plugin, params, jobs=jobs).get("jobs"))
     sizes = dict(zip((*SIZES, "max_error"), (epsilon, rho, keep, max_error), strict=True))
     sizes |= {"edges": edges} if plugin.exact_size else yield_to(plugin, params, edges=edges)
     given = {name: size for name, size in sizes.items() if size is not None}
@@ -102,13 +108,14 @@ def sparsify(
         given = {"keep": 1.0}
     bind(plugin, given | params, seed)  # bad parameters are refused before any work is done
     needed = needs_strengths(plugin, given | params)
-    with pointing_to_streams():
+    with pointing_to_streams(), using_cores(jobs):
         graph = as_graph(undirected(g))
         estimates = strengths(graph, estimator := estimator or default_estimator(graph, needed))
     estimates.flags.writeable = False
 
     def draw(size: dict[str, Any], seed: Any) -> Graph:
-        sample = check_sample(graph, bind(plugin, size | params, seed)(graph, estimates))
+        with using_cores(jobs):
+            sample = check_sample(graph, bind(plugin, size | params, seed)(graph, estimates))
         if isinstance(sample, list):
             raise CutlabError("A division is several graphs. Use max_flow(epsilon=...) or a spec.")
         return sample

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 from numba import uint32
 from numpy import ndarray as Array
 
-from cutlab import Graph, kernel
+from cutlab import Graph, across_cores, kernel
 
 from .arcs import Edges, build_arcs, empty_network
 from .structures import NONE, ends, frozen, union
@@ -35,22 +34,61 @@ class Arcs(NamedTuple):
 
     def contract(self, group: Array, groups: int) -> Arcs:
         """Merge each group into one vertex, and drop the vertices marked NONE."""
-        return self._rebuilt(groups, _contract, group)
+        first, following, room = _members(self.start, group, groups)
+        result, to_last = self._blank(groups), np.zeros(groups)
+        plan = Groups(group, first, following, to_last)
+
+        def fill(low: int, high: int) -> Span:
+            return low, high, int(room[low]), _contract(self, plan, result, room[low], low, high)
+
+        size = _close_up(result, across_cores(fill, room))
+        return _finished(result, _mirror(to_last, result, size))
 
     def within(self, piece: Array, chosen: Array) -> Arcs:
         """The chosen vertices, which make up whole pieces, without the edges between pieces."""
-        number = np.where(chosen, np.cumsum(chosen, dtype=np.uint32) - np.uint32(1), NONE)
-        return self._rebuilt(int(np.count_nonzero(chosen)), _restrict, number, piece)
+        before = np.append(np.uint32(0), np.cumsum(chosen, dtype=np.uint32))
+        number, result = np.where(chosen, before[:-1], NONE), self._blank(int(before[-1]))
+
+        def fill(low: int, high: int) -> Span:
+            end = _restrict(self, number, piece, result, low, high)
+            return int(before[low]), int(before[high]), int(self.start[low]), end
+
+        return _finished(result, _close_up(result, across_cores(fill, self.start)))
 
     def bordering(self, piece: Array) -> Array:
         """Whether each vertex's piece has an edge to another piece."""
         return _bordering(self, piece)[piece]
 
-    def _rebuilt(self, n: int, fill: Callable[..., int], *plan: Array) -> Arcs:
-        start, degree = np.empty(n + 1, np.uint32), np.empty(n)
+    def _blank(self, n: int) -> Arcs:
         head, weight = np.empty_like(self.head), np.empty_like(self.weight)
-        size = fill(self, *plan, Arcs(start, head, weight, degree))
-        return Arcs(frozen(start), frozen(head[:size]), frozen(weight[:size]), frozen(degree))
+        return Arcs(np.empty(n + 1, np.uint32), head, weight, np.empty(n))
+
+
+class Groups(NamedTuple):
+    group: Array  # by vertex
+    first: Array  # by group, its first vertex
+    following: Array  # by vertex, the next of its group
+    to_last: Array  # by group, its weight to the last one
+
+
+Span = tuple[int, int, int, int]  # some vertices, and where their arcs were put
+
+
+def _close_up(arcs: Arcs, spans: list[Span]) -> int:
+    """Each thread left room to spare after its arcs. Returns their number."""
+    size = 0
+    for low, high, first, end in spans:
+        if first > size:
+            arcs.start[low:high] -= first - size
+            for array in (arcs.head, arcs.weight):
+                array[size : size + end - first] = array[first:end]
+        size += end - first
+    return size
+
+
+def _finished(arcs: Arcs, size: int) -> Arcs:
+    arcs.start[-1] = size
+    return Arcs(*map(frozen, (arcs.start, arcs.head[:size], arcs.weight[:size], arcs.degree)))
 
 
 @dataclass
@@ -88,8 +126,8 @@ class Multigraph:
 
     def select(self, piece: Array, present: Array) -> Array:
         """Positions of the present edges that join two pieces."""
-        chosen = np.empty(len(present), np.uint32)
-        return chosen[: _select(self.edges, piece, present, chosen)]
+        found = across_cores(partial(_select, self.edges, piece, present), len(present))
+        return found[0] if len(found) == 1 else np.concatenate(found)
 
     def join(self, k: float, present: Array) -> tuple[Array, int]:
         """The components of the present edges of weight k or more, and their number."""
@@ -103,13 +141,12 @@ class Multigraph:
 
 
 @kernel
-def _select(edges: Edges, piece: Array, present: Array, chosen: Array) -> int:
-    u, v, _ = edges
-    size = 0
-    for e in range(len(u)):
+def _select(edges: Edges, piece: Array, present: Array, first: int, last: int) -> Array:
+    (u, v, _), chosen, size = edges, np.empty(last - first, np.uint32), 0
+    for e in range(uint32(first), uint32(last)):
         chosen[uint32(size)] = e
         size += (piece[u[e]] != piece[v[e]]) & present[e]
-    return size
+    return chosen[:size]
 
 
 @kernel
@@ -185,19 +222,27 @@ def _peel(arcs: Arcs, k: float) -> Array:
 
 
 @kernel
-def _contract(arcs: Arcs, group: Array, result: Arcs) -> int:
-    """Fill `result` and count its arcs. The last group's are mirrored from the others', unread."""
-    (start, head, weight, _), (new_start, new_head, new_weight, degree) = arcs, result
-    groups = len(degree)
+def _members(start: Array, group: Array, groups: int) -> tuple[Array, Array, Array]:
+    """Each group's vertices as a linked list; and the arcs of those before it, but for the last."""
     first, following = np.full(groups, NONE, np.uint32), np.empty(len(group), np.uint32)
+    room = np.zeros(groups + 1, np.int64)
     for x in range(len(group) - 1, -1, -1):
         if group[x] != NONE:
             following[x], first[group[x]] = first[group[x]], x
-    total, size, last = np.zeros(groups), 0, groups - 1
-    to_last = np.zeros(groups)
+            room[group[x] + 1] += start[x + 1] - start[x]
     for g in range(groups):
+        room[g + 1] += room[g]
+    return first, following, room[:-1]
+
+
+@kernel
+def _contract(arcs: Arcs, plan: Groups, result: Arcs, size: int, low: int, high: int) -> int:
+    """Put these groups' arcs into `result` from `size` on. Returns where they end."""
+    (start, head, weight, _), (new_start, new_head, new_weight, degree) = arcs, result
+    (group, first, following, to_last), total = plan, np.zeros(len(degree))
+    for g in range(low, high):
         new_start[g], x = size, first[g]
-        while x != NONE and g != last:
+        while x != NONE:
             for a in range(start[x], start[x + 1]):
                 h = group[head[a]]
                 if h != g and h != NONE:
@@ -206,33 +251,36 @@ def _contract(arcs: Arcs, group: Array, result: Arcs) -> int:
                         size += 1
                     total[h] += weight[a]
             x = following[x]
-        to_last[g] = total[last]
-        if g == last:
-            for h in range(last):
-                if to_last[h] > 0:
-                    new_head[size], total[h] = h, to_last[h]
-                    size += 1
-        degree[g] = 0.0
+        to_last[g], degree[g] = total[-1], 0.0
         for a in range(new_start[g], size):
             new_weight[a], total[new_head[a]] = total[new_head[a]], 0.0
             degree[g] += new_weight[a]
-    new_start[groups] = size
     return size
 
 
-@kernel
-def _restrict(arcs: Arcs, number: Array, piece: Array, result: Arcs) -> int:
-    """Fill `result` with the arcs inside pieces, under the vertices' new numbers; count them."""
+@kernel(allocates=False)
+def _mirror(to_last: Array, result: Arcs, size: int) -> int:
+    """The last group has the most arcs, so its own are never read."""
+    (start, head, weight, degree), last = result, len(to_last) - 1
+    start[last], degree[last] = size, 0.0
+    for g in range(last):
+        if to_last[g] > 0:
+            head[size], weight[size], size = g, to_last[g], size + 1
+            degree[last] += to_last[g]
+    return size
+
+
+@kernel(allocates=False)
+def _restrict(arcs: Arcs, number: Array, piece: Array, result: Arcs, low: int, high: int) -> int:
+    """Put these vertices' arcs inside pieces where their old ones began. Returns where they end."""
     (start, head, weight, _), (new_start, new_head, new_weight, degree) = arcs, result
-    size = 0
-    for x in range(len(number)):
+    size = start[low]
+    for x in range(low, high):
         if number[x] != NONE:
             new_start[number[x]], total = size, 0.0
             for a in range(start[x], start[x + 1]):
                 if piece[head[a]] == piece[x]:
                     new_head[size], new_weight[size] = number[head[a]], weight[a]
-                    total += weight[a]
-                    size += 1
+                    total, size = total + weight[a], uint32(size + 1)
             degree[number[x]] = total
-    new_start[len(degree)] = size
     return size

@@ -7,11 +7,13 @@ Invariant: every label is at most the strength.
 Cost: O(m log³ n), whatever the range of the weights.
 """
 
+from functools import partial
+
 import numpy as np
-from numba import int16
+from numba import int16, uint32
 from numpy import ndarray as Array
 
-from cutlab import Graph, kernel, require_memory
+from cutlab import Graph, across_cores, kernel, require_memory
 
 from .._shared.multigraph import Multigraph
 from .._shared.structures import binades, bucket_sort, ends, find, frozen, rank
@@ -77,7 +79,8 @@ def bottlenecks(graph: Graph) -> tuple[Array, Array]:
     """The exponent of d for each edge, and how many spanning tree edges have each exponent."""
     exponent = 2047 - binades(graph.w)
     order, start = bucket_sort(exponent, 2048)
-    tree_size = _kruskal(graph.n, *ends(graph), order, start, exponent)
+    parent, linked_at, tree_size = _kruskal(graph.n, *ends(graph), order, start)
+    across_cores(partial(_climb, *ends(graph), parent, linked_at, exponent), graph.m)
     return exponent, tree_size
 
 
@@ -107,7 +110,7 @@ def _cost(w: Array, labels: Array) -> float:
 
 
 @kernel
-def _kruskal(n: int, u: Array, v: Array, order: Array, start: Array, exponent: Array) -> Array:
+def _kruskal(n: int, u: Array, v: Array, order: Array, start: Array) -> tuple[Array, Array, Array]:
     """Union by rank without path compression, so that each link remembers when it was made."""
     parent, height = np.arange(n).astype(np.uint32), np.zeros(n, np.uint8)
     linked_at, tree_size, left = np.zeros(n, np.int16), np.zeros(2048, np.int64), n - 1
@@ -126,14 +129,20 @@ def _kruskal(n: int, u: Array, v: Array, order: Array, start: Array, exponent: A
                 height[x] += height[x] == height[y]
                 tree_size[2047 - bucket] += 1
                 left -= 1
-    for e in range(len(u)):
+    return parent, linked_at, tree_size
+
+
+@kernel(allocates=False)
+def _climb(
+    u: Array, v: Array, parent: Array, linked_at: Array, exponent: Array, first: int, stop: int
+) -> None:
+    for e in range(uint32(first), uint32(stop)):
         x, y, last = u[e], v[e], int16(0)
         while x != y:  # climb the older link; the last one climbed is the one that joined them
             older = linked_at[x] >= linked_at[y]
             last = max(linked_at[x], linked_at[y])
             x, y = (parent[x], y) if older else (x, parent[y])
         exponent[e] = last
-    return tree_size
 
 
 @kernel

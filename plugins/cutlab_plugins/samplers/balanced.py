@@ -8,13 +8,14 @@ independent, so the paper's theorem does not apply.
 Cost: O(m).
 """
 
+from functools import partial
 from typing import Literal
 
 import numpy as np
 from numba import int64, uint32
 from numpy import ndarray as Array
 
-from cutlab import Graph, kernel
+from cutlab import Graph, across_cores, kernel
 
 from .._shared.size import (
     Confidence,
@@ -79,10 +80,17 @@ def balanced(
 
 def dependent_rounding(graph: Graph, p: Array, rng: np.random.Generator) -> Array:
     """Choose each edge with its probability. Edges of like sampled weight are paired."""
-    with np.errstate(over="ignore", divide="ignore"):
-        order = bucket_sort(binades(graph.w / p, 4), 2**15)[0]
+    keys, draws = np.empty(graph.m, np.uint16), rng.random(graph.m)
+
+    def weigh(first: int, last: int) -> None:
+        with np.errstate(over="ignore", divide="ignore"):
+            keys[first:last] = binades(graph.w[first:last] / p[first:last], 4)
+
+    across_cores(weigh, graph.m)
+    order = bucket_sort(keys, 2**15)[0]
     units, u, v = np.empty(graph.m, np.uint8), np.empty_like(order), np.empty_like(order)
-    _quantise(*ends(graph), p, order, rng, u, v, units)
+    across_cores(partial(_quantise, *ends(graph), p, order, draws, u, v, units), graph.m)
+    del draws
     active, parent, sign = np.empty_like(order), np.empty_like(order), np.empty_like(units)
     for bit in range(_BITS):
         size = _trails(u, v, units, 1 << bit, graph.degrees(), active, parent, sign)
@@ -94,13 +102,13 @@ def dependent_rounding(graph: Graph, p: Array, rng: np.random.Generator) -> Arra
 
 @kernel
 def _quantise(
-    u: Array, v: Array, p: Array, order: Array, rng: np.random.Generator,
-    new_u: Array, new_v: Array, units: Array,
+    u: Array, v: Array, p: Array, order: Array, draws: Array,
+    new_u: Array, new_v: Array, units: Array, first: int, last: int,
 ) -> None:  # fmt: skip
-    for i in range(len(order)):
+    for i in range(uint32(first), uint32(last)):
         e = order[i]
         new_u[i], new_v[i] = u[e], v[e]
-        units[i] = min(int(p[e] * 2**_BITS + rng.random()), 2**_BITS)
+        units[i] = min(int(p[e] * 2**_BITS + draws[i]), 2**_BITS)
 
 
 @kernel

@@ -11,7 +11,7 @@ import numpy as np
 from numpy import ndarray as Array
 from pydantic import Field
 
-from cutlab import Graph, Skip, require_memory
+from cutlab import Graph, Skip, kernel, require_memory
 
 from .._shared.size import (
     Confidence,
@@ -25,7 +25,6 @@ from .._shared.size import (
     wanted,
     weights_to_exactly,
 )
-from .._shared.structures import bucket_sort
 
 MOST_GROUPS = 65536
 
@@ -86,12 +85,35 @@ def random_division(
     """Deal each piece to a random group. The groups add up to the graph, and so do their flows."""
     if groups == 1:
         return [graph]
+    return [part(graph, *dealt) for dealt in deal(graph, pieces, groups, rng)]
+
+
+def deal(
+    graph: Graph, pieces: Array, groups: int, rng: np.random.Generator
+) -> list[tuple[Array, Array]]:
+    """For each group, the positions of its edges and its share of their weights."""
     total = pieces.sum(dtype=float)
-    require_memory(48 * total, f"Dividing {total:,.0f} pieces of edges")
-    edge = np.repeat(np.arange(graph.m, dtype=np.uint32), pieces)
-    order, start = bucket_sort(rng.integers(groups, size=len(edge), dtype=np.uint16), groups)
-    w = graph.w / pieces
-    return [
-        Graph.from_edges(graph.u[dealt], graph.v[dealt], w[dealt], labels=graph.labels)
-        for dealt in np.split(edge[order], start[1:-1])
-    ]
+    require_memory(24 * total, f"Dividing {total:,.0f} pieces of edges")
+    group = rng.integers(groups, size=int(total), dtype=np.uint16)
+    start = np.append(0, np.cumsum(np.bincount(group, minlength=groups)))
+    edge, w, end = np.empty(len(group), np.uint32), np.empty(len(group)), start[:-1].copy()
+    _deal(graph.w, pieces, group, start, end, edge, w)
+    return [(edge[a:b], w[a:b]) for a, b in zip(start, end, strict=False)]
+
+
+def part(graph: Graph, edges: Array, w: Array) -> Graph:
+    return Graph.from_edges(graph.u.take(edges), graph.v.take(edges), w, labels=graph.labels)
+
+
+@kernel(allocates=False)
+def _deal(
+    weight: Array, pieces: Array, group: Array, start: Array, end: Array, edge: Array, w: Array
+) -> None:
+    done = 0
+    for e in range(len(weight)):
+        for g in group[done : done + pieces[e]]:
+            if end[g] == start[g] or edge[end[g] - 1] != e:
+                edge[end[g]], w[end[g]] = e, 0.0
+                end[g] += 1
+            w[end[g] - 1] += weight[e] / pieces[e]
+        done += pieces[e]

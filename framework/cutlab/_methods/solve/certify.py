@@ -69,7 +69,8 @@ def check_routing(graph: Network, ends: Terminals, found: Any, proved: bool = Fa
         gap = room + astray
         raise InvalidAnswer(f"The flow falls short of the cut's {value:.12g} by {gap:.3g}.")
     state = ends.supply, frozen(flow.view()), balance.out, side
-    smallest = smallest_side(graph._pairs, *state, room + doubt, _solved)
+    sharp = doubt < 0.5 and room == 0 and all(map(_whole, (*state[:2], *graph._pairs[2:])))
+    smallest = smallest_side(graph._pairs, *state, 0.0 if sharp else room + doubt, _solved)
     same = np.array_equal(smallest, side)
     return Flow(value + ends.shared if same else ends.value(graph, smallest), flow, smallest)
 
@@ -97,15 +98,15 @@ def _tally(pairs: Pairs, flow: Array, side: Array, balance: Balance) -> tuple[in
     (u, v, w, back), (out, gross), cut, room = pairs, balance, 0.0, 0.0
     for e in range(len(u)):
         a, b, amount = u[e], v[e], flow[e]
-        if side[a] != side[b]:
-            limit, along = (w[e], amount) if side[a] else (back[e], -amount)
-            cut, room = cut + limit, room + abs(limit - along)
+        limit, along = (w[e], amount) if side[a] else (back[e], -amount)
+        limit, along = (limit, along) if side[a] != side[b] else (0.0, 0.0)
+        cut, room = cut + limit, room + abs(limit - along)
+        if not ((-back[e] <= amount) & (amount <= w[e])):
+            over = max(amount - w[e], -back[e] - amount)
+            if not over <= TOLERANCE * abs(amount) < np.inf:
+                return e, cut, room
+            room += over * (side[a] == side[b])
         if amount != 0:
-            if not -back[e] <= amount <= w[e]:
-                over = max(amount - w[e], -back[e] - amount)
-                if not over <= TOLERANCE * abs(amount) < np.inf:
-                    return e, cut, room
-                room += over * (side[a] == side[b])
             out[a], gross[a] = out[a] + amount, gross[a] + abs(amount)
             out[b], gross[b] = out[b] - amount, gross[b] + abs(amount)
     return -1, cut, room
@@ -124,3 +125,15 @@ def _astray(supply: Array, balance: Balance, side: Array) -> tuple[float, float,
         least += max(own - sent - NOISE * gross[x], 0.0)
         most += max(own - sent + NOISE * gross[x], 0.0)
     return paid, least, most
+
+
+@kernel(allocates=False)
+def _whole(values: Array) -> bool:
+    """Sums of whole numbers have no rounding, as long as they are small."""
+    for first in range(0, len(values), 512):
+        part, odd = values[first : first + 512], 0
+        for i in range(len(part)):
+            odd += part[i] != np.floor(part[i])
+        if odd:
+            return False
+    return True

@@ -12,8 +12,9 @@ from numba import uint32
 from numpy import ndarray as Array
 
 from ..._base.jit import kernel
+from ..._graph.arcs import canonical_arcs
 from ..._graph.digraph import Digraph
-from ..._graph.edges import Pairs, canonical_arcs
+from ..._graph.edges import Pairs
 from ..._graph.labels import Labels
 
 NOISE = 1e-13  # of the flow through a vertex, what rounding may have put in or left out
@@ -26,6 +27,7 @@ def smallest_side(
     """`out` is each vertex's net outflow. ``solve(network, supply)`` gives a smallest side."""
     n = len(side)
     root, known = np.empty(n, np.uint32), np.empty(n, bool)
+    exact = doubt == 0  # then nothing outside can join, and what is not reached stays out
     left = _seed(supply, out, side, doubt, root, known)
     one_way = np.empty((len(flow), 2), np.uint32)
     if not left or (size := _join(pairs, flow, doubt, side, known, root, left, one_way)) < 0:
@@ -33,6 +35,8 @@ def smallest_side(
     first, stack = np.zeros((2, n), np.uint32)
     if not _search(one_way[:size], root, known, first, stack):
         return side
+    if exact:
+        return np.asarray(side & known[root])
     unsure = np.flatnonzero(~known & (root == np.arange(n)))
     piece = np.where(side, np.uint32(len(unsure)), np.uint32(len(unsure) + 1))
     piece[unsure] = np.arange(len(unsure))
@@ -66,7 +70,7 @@ def _seed(supply: Array, out: Array, side: Array, doubt: float, root: Array, kno
     inner, outer, left = -1, -1, 0
     for x in range(len(side)):
         excess = supply[x] - out[x]
-        known[x] = sure = (excess if side[x] else -excess) > doubt
+        known[x] = sure = (excess if side[x] else -excess) > doubt or (doubt == 0 and not side[x])
         inner = x if sure and side[x] and inner < 0 else inner
         outer = x if sure and not side[x] and outer < 0 else outer
         root[x], left = x if not sure else inner if side[x] else outer, left + (not sure)

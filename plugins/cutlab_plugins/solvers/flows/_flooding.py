@@ -23,7 +23,7 @@ def flooding(
             state = Preflow(np.zeros(len(net.head)), supply.copy())
             if limit < np.inf:
                 np.minimum(supply, limit, out=state.excess, where=supply < np.inf)
-        largest = flood(net, state, limit, 1.0)
+        largest = _flood(net, state, limit)
         side = solve(state)
         value = _cut_value(net, supply, side, largest / DROWNS)
         if largest <= DROWNS * value or limit <= 2 * value:
@@ -34,18 +34,14 @@ def flooding(
 
 
 @kernel(allocates=False)
-def flood(net: FlowNetwork, state: Preflow, limit: float, sign: float) -> float:
-    """Fill, up to `limit`, the arcs out of endless supplies; with sign −1, into endless demands.
-
-    Returns the largest finite excess.
-    """
-    (start, head, twin, weight, back), (flow, excess), largest = net, state, 0.0
-    capacity = weight if sign > 0 else back
+def _flood(net: FlowNetwork, state: Preflow, limit: float) -> float:
+    """Fill, up to `limit`, the arcs out of endless supplies. Returns the largest finite excess."""
+    (start, head, twin, weight, _), (flow, excess), largest = net, state, 0.0
     for x in range(len(excess)):
-        if sign * excess[x] == np.inf:
+        if excess[x] == np.inf:
             for a in range(start[x], start[x + 1]):
-                if sign * excess[head[a]] != np.inf:
-                    amount = sign * min(capacity[a], limit)
+                if excess[head[a]] != np.inf:
+                    amount = min(weight[a], limit)
                     excess[head[a]] += amount - flow[a]
                     flow[a], flow[twin[a]] = amount, -amount
     for x in range(len(excess)):

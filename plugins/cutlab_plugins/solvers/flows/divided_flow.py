@@ -19,8 +19,7 @@ from cutlab import Flow, Graph
 
 from ..._shared.residual import by_arc, by_edge, maximum, network, outflow
 from ..._shared.size import paper_rho
-from ..._shared.structures import positions
-from ...samplers.smoothing import MOST_GROUPS, random_division, smooth
+from ...samplers.smoothing import MOST_GROUPS, deal, part, smooth
 from .dinic import augment
 
 
@@ -37,26 +36,30 @@ def divided_flow(
 ) -> Flow:
     """A feasible flow, and a cut which proves that it is at least 1 − ε of the maximum."""
     c = max(1.0, graph.m / graph.n)
-    parts = random_division(
-        graph,
-        smooth(graph, cutlab.strengths(graph, estimator), c),
-        groups or _group_count(graph.n, c, epsilon),
-        rng,
-    )
-    ends = graph.labels[s], graph.labels[t]
-    with ThreadPoolExecutor(min(len(parts), os.cpu_count() or 1)) as threads:
-        answers = list(threads.map(lambda part: cutlab.max_flow(part, *ends, solver), parts))
-    total = np.zeros(graph.m)
-    for part, answer in zip(parts, answers, strict=True):
-        used = np.flatnonzero(answer.flow)
-        total[positions(graph, part.u[used], part.v[used])] += answer.flow[used]
-    index = np.arange(graph.n)
-    side = min([index == s, index != t, *(a.side for a in answers[:8])], key=graph.cut_value)
-    flow = by_arc(graph, np.clip(total, -graph.w, graph.w))
-    missing = (1 - epsilon) * graph.cut_value(side) * (1 + 1e-12) - outflow(graph, flow, s)
-    if not augment(network(graph), flow, s, t, missing):
+    pieces = smooth(graph, cutlab.strengths(graph, estimator), c)
+    dealt = deal(graph, pieces, groups or _group_count(graph.n, c, epsilon), rng)
+
+    def solve(group: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, Flow]:
+        edges, w = (x[group[1] > 0] for x in group) if not group[1].all() else group
+        return edges, cutlab.max_flow(
+            part(graph, edges, w), graph.labels[s], graph.labels[t], solver
+        )
+
+    total, index, sides = np.zeros(graph.m), np.arange(graph.n), dict[bytes, np.ndarray]()
+    with ThreadPoolExecutor(min(len(dealt), os.cpu_count() or 1)) as threads:
+        for edges, answer in threads.map(solve, dealt):
+            used = np.flatnonzero(answer.flow != 0)
+            total[edges[used]] += answer.flow[used]
+            sides[answer.side.tobytes()] = answer.side
+    alone = {float(graph.degrees()[s]): index == s, float(graph.degrees()[t]): index != t}
+    cuts = alone | {graph.cut_value(side): side for side in list(sides.values())[:8]}
+    np.clip(total, -graph.w, graph.w, out=total)
+    value = float(total[graph.u == s].sum() - total[graph.v == s].sum())
+    if (missing := (1 - epsilon) * min(cuts) * (1 + 1e-12) - value) <= 0:
+        return Flow(value, total, cuts[min(cuts)])
+    if not augment(network(graph), flow := by_arc(graph, total), s, t, missing):
         return maximum(graph, flow, s)
-    return Flow(outflow(graph, flow, s), by_edge(graph, flow), side)
+    return Flow(outflow(graph, flow, s), by_edge(graph, flow), cuts[min(cuts)])
 
 
 def _group_count(n: int, c: float, epsilon: float) -> int:

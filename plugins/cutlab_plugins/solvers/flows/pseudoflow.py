@@ -40,6 +40,7 @@ class Forest(NamedTuple):
     crowd: Array  # by label, its vertices
     ends: Array  # by label, the first and last in its queue of roots with excess
     queue: Array  # room for searches
+    order: Array  # the vertices by their first label
 
 
 def pseudoflow(graph: Graph, s: int, t: int) -> Flow:
@@ -55,6 +56,13 @@ def with_supply(graph: Graph | Digraph, supply: Array) -> tuple[Array, Array]:
     return by_edge(graph, state.flow), side
 
 
+def scattered(net: FlowNetwork, supply: Array) -> bool:
+    """Whether supply and demand lie all over the graph, so that flow need not travel far."""
+    endless = np.flatnonzero(np.isinf(supply))[:3]
+    fed = np.diff(net.start)[endless].sum() if len(endless) < 3 else 0
+    return bool(4 * (np.count_nonzero(np.isfinite(supply) & (supply != 0)) + fed) > len(supply))
+
+
 def minimum_cut(
     net: FlowNetwork, supply: Array, state: Preflow | None = None
 ) -> tuple[Preflow, Array]:
@@ -62,9 +70,10 @@ def minimum_cut(
     n = len(supply)
 
     def solve(state: Preflow) -> Array:
-        label, crowd, queue = np.zeros((3, n + 2), np.uint32)
-        forest = Forest(records(n, _NODE), label, crowd, np.empty((n + 2, 2), np.uint32), queue)
-        _grow(net, state, forest, sparse(net))
+        label, crowd, queue, order = np.zeros((4, n + 2), np.uint32)
+        ends = np.empty((n + 2, 2), np.uint32)
+        forest = Forest(records(n, _NODE), label, crowd, ends, queue, order)
+        _grow(net, state, forest, sparse(net) and not scattered(net, supply))
         return np.asarray(label[:n] > n)
 
     return flooding(net, supply, solve, state)
@@ -105,20 +114,21 @@ def _unlink(nodes: Array, x: int) -> None:
 def _grow(net: FlowNetwork, state: Preflow, forest: Forest, in_turn: bool) -> None:
     """Work on the highest root with excess, until all of them are set aside.
 
-    Roots of one label go `in_turn`, which suits sparse graphs; or else the newest goes first.
+    Roots of one label go `in_turn`, which suits long flows in sparse graphs;
+    or else the newest goes first.
     """
-    (start, head, twin, weight, back), (nodes, label, crowd, ends, queue) = net, forest
-    (flow, held), top, highest, ends[1, 0] = state, 1, 1, NONE
+    (start, head, twin, weight, back), (nodes, label, crowd, ends, queue, order) = net, forest
+    (flow, held), standing = state, _measure(net, state, label, order)
+    top = highest = max(1, int64(label[order[standing - 1]]) if standing else 0)
+    for level in range(highest + 1):
+        ends[level, 0] = NONE
     for v in range(len(nodes)):
         node = nodes[v]
         node.parent, node.child, node.cursor, node.amount = NONE, NONE, start[v], held[v]
-        if node.amount == np.inf:
-            label[v] = len(nodes) + 1
-        else:
-            label[v] = node.amount > 0
+        if label[v] <= len(nodes):
             crowd[label[v]] += 1
             if node.amount > 0:
-                _enqueue(nodes, ends, uint32(v), 1, in_turn)
+                _enqueue(nodes, ends, uint32(v), int64(label[v]), in_turn)
     while top > 0:
         root = ends[top, 0]
         if root == NONE:
@@ -127,6 +137,11 @@ def _grow(net: FlowNetwork, state: Preflow, forest: Forest, in_turn: bool) -> No
         ends[top, 0] = nodes[root].after
         if crowd[top - 1] == 0:
             _set_aside(nodes, label, crowd, queue, root)
+            while standing and label[order[standing - 1]] >= top:  # and trees without excess
+                standing -= 1
+                z = order[standing]
+                if nodes[z].parent == NONE and nodes[z].amount == 0 and label[z] <= len(nodes):
+                    _set_aside(nodes, label, crowd, queue, z)
             continue
         if top == highest:
             highest += 1
@@ -187,8 +202,9 @@ def _grow(net: FlowNetwork, state: Preflow, forest: Forest, in_turn: bool) -> No
         before = nodes[x].amount
         nodes[x].amount = before + excess
         if before <= 0 < before + excess:
-            label[x], crowd[0], crowd[1] = 1, crowd[0] - 1, crowd[1] + 1
-            _enqueue(nodes, ends, x, 1, in_turn)
+            if label[x] == 0:
+                label[x], crowd[0], crowd[1] = 1, crowd[0] - 1, crowd[1] + 1
+            _enqueue(nodes, ends, x, int64(label[x]), in_turn)
     for v in range(len(nodes)):
         held[v] = nodes[v].amount if nodes[v].parent == NONE else 0.0
         if nodes[v].parent != NONE:
@@ -214,3 +230,20 @@ def _set_aside(nodes: Array, label: Array, crowd: Array, queue: Array, root: int
         while y != NONE:
             queue[size], y = y, nodes[y].after
             size += 1
+
+
+@kernel(allocates=False)
+def _measure(net: FlowNetwork, state: Preflow, label: Array, queue: Array) -> int:
+    """Start each label at its vertex's distance from a deficit. Counts those that have one."""
+    (start, head, _, _, back), (flow, excess) = net, state
+    n, done, size = len(excess), 0, 0
+    for x in range(n):
+        label[x], queue[size] = 0 if excess[x] < 0 else n + 1, x
+        size += excess[x] < 0
+    while done < size < n:
+        x, done = queue[done], done + 1
+        for a in range(start[x], start[x + 1]):
+            y = head[a]
+            if label[y] > n and -flow[a] < back[a] and excess[y] < np.inf:
+                label[y], queue[size], size = label[x] + 1, y, size + 1
+    return size
