@@ -54,6 +54,12 @@ def sparse(net: FlowNetwork) -> bool:
     return len(net.head) <= 32 * len(net.start)
 
 
+def one_way(net: FlowNetwork) -> bool:
+    """Whether most arcs have no opposite, judging by a thousand."""
+    some = net.weight[:: len(net.weight) // 1000 | 1]
+    return bool(4 * np.count_nonzero(some == 0) > len(some))
+
+
 def pair_supply(graph: Graph | Digraph, s: int, t: int) -> Array:
     """A source and a sink, as an endless supply and an endless demand."""
     supply = np.zeros(graph.n)

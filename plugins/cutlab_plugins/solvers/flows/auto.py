@@ -17,6 +17,7 @@ from ..._shared.residual import (
     Preflow,
     by_edge,
     flow_network,
+    one_way,
     pair_supply,
     reachable,
     sparse,
@@ -41,17 +42,11 @@ def with_supply(graph: Graph | Digraph, supply: Array) -> tuple[Array, Array]:
     if pair and isinstance(graph, Graph):
         state, side, source, _ = _between(graph, *pair)
         return facing(graph, state.flow, side, supply[source] > 0)
-    if (pair and not _hubs(net, *pair)) or _mostly_one_way(net):
+    if (pair and not _hubs(net, *pair)) or one_way(net):  # orphans would have few parents to try
         state, side = minimum_cut(net, supply)
     else:
         state, side = _spread_out(net, supply)
     return by_edge(graph, state.flow), side
-
-
-def _mostly_one_way(net: FlowNetwork) -> bool:
-    """Search trees are slow to mend there, since an orphan has few parents to choose from."""
-    some = net.weight[:: len(net.weight) // 1000 | 1]
-    return bool(4 * np.count_nonzero(some == 0) > len(some))
 
 
 def _hubs(net: FlowNetwork, s: int, t: int) -> bool:

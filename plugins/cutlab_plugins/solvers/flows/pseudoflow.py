@@ -16,7 +16,15 @@ from numpy import ndarray as Array
 
 from cutlab import Digraph, Flow, Graph, kernel
 
-from ..._shared.residual import FlowNetwork, Preflow, by_edge, flow_network, pair_supply, sparse
+from ..._shared.residual import (
+    FlowNetwork,
+    Preflow,
+    by_edge,
+    flow_network,
+    one_way,
+    pair_supply,
+    sparse,
+)
 from ..._shared.structures import NONE, records
 from ._flooding import flooding
 from .push_relabel import drain
@@ -56,7 +64,7 @@ def with_supply(graph: Graph | Digraph, supply: Array) -> tuple[Array, Array]:
     return by_edge(graph, state.flow), side
 
 
-def scattered(net: FlowNetwork, supply: Array) -> bool:
+def _scattered(net: FlowNetwork, supply: Array) -> bool:
     """Whether supply and demand lie all over the graph, so that flow need not travel far."""
     endless = np.flatnonzero(np.isinf(supply))[:3]
     fed = np.diff(net.start)[endless].sum() if len(endless) < 3 else 0
@@ -73,7 +81,11 @@ def minimum_cut(
         label, crowd, queue, order = np.zeros((4, n + 2), np.uint32)
         ends = np.empty((n + 2, 2), np.uint32)
         forest = Forest(records(n, _NODE), label, crowd, ends, queue, order)
-        _grow(net, state, forest, sparse(net) and not scattered(net, supply))
+        far = sparse(net) and not _scattered(net, supply)
+        standing = _measure(net, state, label, order)
+        if far and not one_way(net):  # detours abound there, and full distances would mislead
+            label[order[:standing]] = (label[order[:standing]] + 1) // 2
+        _grow(net, state, forest, standing, far)
         return np.asarray(label[:n] > n)
 
     return flooding(net, supply, solve, state)
@@ -111,14 +123,14 @@ def _unlink(nodes: Array, x: int) -> None:
 
 
 @kernel(allocates=False)
-def _grow(net: FlowNetwork, state: Preflow, forest: Forest, in_turn: bool) -> None:
+def _grow(net: FlowNetwork, state: Preflow, forest: Forest, standing: int, in_turn: bool) -> None:
     """Work on the highest root with excess, until all of them are set aside.
 
     Roots of one label go `in_turn`, which suits long flows in sparse graphs;
     or else the newest goes first.
     """
     (start, head, twin, weight, back), (nodes, label, crowd, ends, queue, order) = net, forest
-    (flow, held), standing = state, _measure(net, state, label, order)
+    flow, held = state
     top = highest = max(1, int64(label[order[standing - 1]]) if standing else 0)
     for level in range(highest + 1):
         ends[level, 0] = NONE
