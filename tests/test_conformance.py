@@ -7,12 +7,13 @@ import pytest
 
 import cutlab
 from cutlab import testing
-from cutlab._plugins.registry import installed
+from cutlab._plugins.registry import OURS, installed
 from cutlab.testing._reference import awkward_graphs
 
 SUITES = {
     "estimator": testing.EstimatorSuite,
     "sampler": testing.SamplerSuite,
+    "problem": testing.ProblemSuite,
     "solver": testing.SolverSuite,
     "generator": testing.GeneratorSuite,
     "metric": testing.MetricSuite,
@@ -29,6 +30,7 @@ PARAMS = {
         for plugin, _ in installed().offers("sampler")
         if not plugin.uses_strengths
     },
+    **{name: [{"k": 2}, {"k": 3}] for name in ("partition-", "metis-partition", "kaminpar")},
     "similarity": [{"neighbours": 3}],
     "gnp": [{"n": 30, "p": 0.2, "weights": "exponential"}],
     "grid": [{"side": 3}],
@@ -47,7 +49,7 @@ def suite(kind, plugin, params=None):
 for _kind in SUITES:
     for _plugin, _source in installed().offers(_kind):
         for _i, _params in enumerate(
-            PARAMS.get(_plugin.name, [{}]) * (_source == "cutlab_plugins")
+            PARAMS.get(_plugin.name + "-" * (_kind == "problem"), [{}]) * (_source in OURS)
         ):
             globals()[f"Test_{_kind}_{_plugin.name}_{_i}"] = suite(_kind, _plugin, _params)
 

@@ -16,7 +16,6 @@ from cutlab._base.warm_up import LISTING, encode
 from cutlab._methods.solve.draws import labels
 from cutlab._plugins.params import missing
 from cutlab._plugins.registry import installed
-from cutlab._workers.scoring import score_cut
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = {"cutlab": ROOT / "framework/cutlab", "cutlab_plugins": ROOT / "plugins/cutlab_plugins"}
@@ -74,6 +73,9 @@ def the_quickstart(folder):
             h = cutlab.sparsify(g, keep=0.3, sampler=sampler, estimator=estimator)
     least = cutlab.min_cut(g, **pulls).value
     assert cutlab.min_cut(g, **pulls, via=h).value >= least - 1e-9
+    for solver in ("push-relabel", "augmenting-paths"):
+        assert cutlab.min_cut(g, **pulls, solver=solver).value >= least - 1e-9
+    assert cutlab.sparsest_cut(dense(30), "sparsest-cut-lp").value > 0
 
 
 def flows(folder):
@@ -144,18 +146,30 @@ def every_solver(folder):
             if plugin.problem in solve:
                 with suppress(cutlab.Skip):
                     assert solve[plugin.problem](g, solver=plugin.name).value > 0
-        assert cutlab.max_flow(g, 0, 5, epsilon=0.3).value > 0
+        assert cutlab.max_flow(g, 0, 5, "divided-flow", epsilon=0.01).value > 0
     g = dense(400)
-    scored = score_cut(installed().get("solver", "gomory-hu"), cutlab.cut_tree, g, g, None)[1]
-    assert scored["value"] >= scored["sample_value"] * (1 - 1e-9)
+    assert cutlab.solve(g, "gomory-hu").value >= cutlab.cut_tree(g).w.sum() * (1 - 1e-9)
     assert cutlab.bisect(g).value > 0
     assert cutlab.sparsest_cut(g, solver="spectral-sweep").value > 0
-    assert cutlab.max_flow(g, [0, 1], sink_capacity={2: 1.0, 3: 5.0}, epsilon=0.3).value > 0
+    assert cutlab.max_flow(g, [0, 1], sink_capacity={2: 1.0, 3: 5.0}).value > 0
+
+
+def networks_and_parts(folder):
+    g, rng = dense(), np.random.default_rng(0)
+    for kind in (np.int64, np.int32):
+        arcs = *rng.integers(50, size=(2, 400), dtype=kind), 10 ** rng.uniform(-20, 20, 400)
+        for solver in ("auto", "dinic"):
+            assert cutlab.max_flow(cutlab.Digraph.from_arcs(*arcs), 0, 1, solver).value > 0
+    h, costs = cutlab.sparsify(g, keep=0.3), 20 * rng.random((g.n, 3))
+    assert cutlab.multiway_cut(g, costs, via=h).value >= cutlab.multiway_cut(g, costs).lower_bound
+    assert cutlab.partition(g, 4, via=h).value > 0
+    assert cutlab.min_cut(g, [0, 1], [118, 119], via=h, certify=True).lower_bound > 0
 
 
 STEPS = [
     files, a_large_sample, a_small_sample, error_and_least_cut, the_quickstart, flows, every_shape,
     streams, every_format, every_estimator_and_sampler, every_metric_and_generator, every_solver,
+    networks_and_parts,
 ]  # fmt: skip
 
 

@@ -3,9 +3,9 @@
 import json
 from functools import partial
 from importlib import resources
-from typing import Final
+from typing import Any, Final
 
-from cutlab import Dataset, Estimator, Generator, Metric, Sampler, Solver, hookimpl
+from cutlab import Dataset, Estimator, Generator, Metric, Problem, Sampler, Solver, hookimpl
 
 from .estimators import (
     certificate,
@@ -28,8 +28,10 @@ from .metrics import (
     pagerank,
     resistance_error,
 )
-from .peers import cuts, flows
+from .peers import cuts, flows, partitions
 from .peers.samplers import FILTERS
+from .problems import multiway_cut
+from .problems import partition as parts
 from .samplers import (
     balanced,
     compression,
@@ -40,6 +42,7 @@ from .samplers import (
     threshold,
     uniform,
 )
+from .solvers import expansion
 from .solvers.cuts import (
     bisection,
     concurrent_flow,
@@ -110,6 +113,7 @@ def cutlab_samplers() -> list[Sampler]:
 def cutlab_solvers() -> list[Solver]:
     sparsest: Final = "sparsest-cut"
     native = partial(Solver, directed=True)
+    partitioner = partial(Solver, problem="partition", exact=False)
     program = (*_LINEAR, "scipy.optimize")
     return [
         native("auto", auto.auto, with_supply=auto.with_supply),
@@ -134,7 +138,7 @@ def cutlab_solvers() -> list[Solver]:
         Solver("sparsest-cut-lp", sparsest_cut_lp.sparsest_cut_lp, sparsest, requires=program),
         Solver("concurrent-flow", concurrent_flow.concurrent_flow, sparsest, requires=_LINEAR),
         Solver("spectral-sweep", spectral_sweep.spectral_sweep, sparsest, requires=_LINEAR),
-        Solver("bisection", bisection.bisection, "bisection", requires=_LINEAR),
+        Solver("bisection", bisection.bisection, "bisection", requires=(*_LINEAR, "pymetis")),
         Solver("scipy-max-flow", flows.scipy_max_flow, requires=_CSGRAPH),
         Solver(
             "ortools-max-flow", flows.ortools_max_flow, requires=["ortools.graph.python.max_flow"]
@@ -144,6 +148,18 @@ def cutlab_solvers() -> list[Solver]:
         Solver("igraph-min-cut", cuts.igraph_min_cut, "global-min-cut", requires=["igraph"]),
         Solver("viecut", cuts.viecut, "global-min-cut", requires=["chszlablib"]),
         Solver("metis", cuts.metis, "bisection", requires=["pymetis"]),
+        Solver("expansion", expansion.expansion, "multiway-cut", exact=False),
+        partitioner("metis-partition", partitions.metis_partition, requires=["pymetis"]),
+        partitioner("kaminpar", partitions.kaminpar, requires=["kaminpar"]),
+    ]
+
+
+@hookimpl
+def cutlab_problems() -> list[Problem]:
+    draws: Any = {"labels": multiway_cut.labels, "groups": multiway_cut.groups}
+    return [
+        Problem("multiway-cut", multiway_cut.weigh, draws=draws, improve=multiway_cut.improve),
+        Problem("partition", parts.weigh, improve=parts.improve),
     ]
 
 

@@ -43,6 +43,7 @@ def plugins(files: Files = None, as_json: Json = False) -> None:
     """List the installed plugins and their parameters."""
     from .._io.catalogue import BUILT_IN
     from .._plugins.hooks import KINDS
+    from .._plugins.registry import OURS
 
     registry = _registry(files)
     listing = {f"{kind}s": [_describe(*offer) for offer in registry.offers(kind)] for kind in KINDS}
@@ -58,7 +59,7 @@ def plugins(files: Files = None, as_json: Json = False) -> None:
         lines.append(f"\n{kind}")
         for entry in entries:
             tags = [entry.get("problem"), *(f"needs {module}" for module in entry["missing"])]
-            tags += [] if entry["source"] in ("cutlab", "cutlab_plugins") else [entry["source"]]
+            tags += [] if entry["source"] in ("cutlab", *OURS) else [entry["source"]]
             tagged = "".join(f" [{tag}]" for tag in tags if tag)
             lines.append(f"  {entry['name']:24} {entry['summary']}{tagged}")
             given = [

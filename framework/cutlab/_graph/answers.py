@@ -1,8 +1,14 @@
 """What solvers and measurements return."""
 
+from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+
+
+def _bound(bound: float | None) -> str:
+    return "" if bound is None else f", optimum at least {bound:,.6g}"
 
 
 def _sizes(side: np.ndarray) -> str:
@@ -63,8 +69,51 @@ class Cut:
     lower_bound: float | None = None
 
     def __repr__(self) -> str:
-        bound = "" if self.lower_bound is None else f", optimum at least {self.lower_bound:,.6g}"
-        return f"<Cut: value {self.value:,.10g}, {_sizes(self.side)}{bound}>"
+        return f"<Cut: value {self.value:,.10g}, {_sizes(self.side)}{_bound(self.lower_bound)}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """An answer to any problem, and what it is worth.
+
+    Parameters
+    ----------
+    value : float
+        As its problem weighs it.
+    answer : object
+        Whatever the problem takes as one, such as a side. numpy takes the solution in its place.
+    lower_bound : float or None
+        At most the optimum, where a bound is known.
+
+    Examples
+    --------
+    >>> cutlab.solve(cutlab.generate("clique-chain", cliques=2, size=5), "global-min-cut")
+    <Solution: value 1, optimum at least 1>
+    """
+
+    value: float
+    answer: Any
+    lower_bound: float | None = None
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self.answer, dtype=dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        return f"<Solution: value {self.value:,.10g}{_bound(self.lower_bound)}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Parts(Solution):
+    """A solution that gives each vertex one of several parts."""
+
+    @property
+    def parts(self) -> np.ndarray:
+        return np.asarray(self.answer)
+
+    def __repr__(self) -> str:
+        sizes = sorted(Counter(self.parts.tolist()).values())
+        parts = f"{len(sizes):,} of {sizes[0]:,} to {sizes[-1]:,} vertices" if sizes else "none"
+        return f"<Parts: {parts}, value {self.value:,.10g}{_bound(self.lower_bound)}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +26,25 @@ MAX_SIZE = 2**31 - 1
 MAX_TOTAL_WEIGHT = 1e307  # leaves room to add a few cut values
 
 
+class About(NamedTuple):
+    """What is known of the vertices, beyond their labels."""
+
+    classes: np.ndarray | None = None
+    class_names: list[Any] | None = None
+    vertex_weights: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, n: int, classes: ArrayLike | None, weights: ArrayLike | None = None) -> About:
+        for name, given in (("classes", classes), ("vertex_weights", weights)):
+            if given is not None and np.shape(given) != (n,):
+                raise CutlabError(f"{name} has shape {np.shape(given)}; give {n}, one per vertex.")
+        names, numbers = (
+            (None, None) if classes is None else np.unique(classes, return_inverse=True)
+        )
+        weights = None if weights is None else as_weights(weights).copy()
+        return cls(numbers, None if names is None else names.tolist(), weights)
+
+
 class Graph:
     """An immutable, undirected, simple graph with positive finite weights.
 
@@ -43,6 +62,10 @@ class Graph:
         The user's name for each vertex. It also takes a mask, as in ``labels[cut.side]``.
     classes : ndarray of int or None
         Each vertex's known class, numbered from 0.
+    class_names : list or None
+        What each of those numbers stands for.
+    vertex_weights : ndarray of float or None
+        Those of a METIS file, which `partition` balances.
 
     Notes
     -----
@@ -64,6 +87,9 @@ class Graph:
     w: np.ndarray
     labels: Labels
     classes: np.ndarray | None
+    class_names: list[Any] | None
+    vertex_weights: np.ndarray | None
+    _about: About
     _ends: tuple[np.ndarray, np.ndarray]
 
     def __init__(self, *args: object, **kwargs: object) -> None:
@@ -76,14 +102,18 @@ class Graph:
         u: np.ndarray,
         v: np.ndarray,
         w: np.ndarray,
-        classes: np.ndarray | None = None,
+        about: Any = None,
     ) -> Graph:
         """Wrap arrays that are already in canonical form."""
         graph = object.__new__(cls)
         ends = unsigned(u), unsigned(v)
+        about = about if isinstance(about, About) else About.of(len(labels), about)  # or classes
+        known = {
+            k: frozen(x) if isinstance(x, np.ndarray) else x for k, x in about._asdict().items()
+        }
         vars(graph).update(
             n=len(labels), m=len(w), labels=labels, _ends=ends,
-            classes=classes if classes is None else frozen(classes),
+            _about=about, **known,
             u=ends[0].view(np.int32), v=ends[1].view(np.int32), w=frozen(w).view(),
         )  # fmt: skip
         return graph
@@ -122,12 +152,6 @@ class Graph:
         names, tail, head, weight = checked_edges(u, v, w, n, labels)
         check_weights(weight)
         n = len(names)
-        if classes is not None:
-            if np.shape(classes) != (n,):
-                raise CutlabError(
-                    f"classes has shape {np.shape(classes)}; give {n}, one per vertex."
-                )
-            classes = np.unique(classes, return_inverse=True)[1]
         graph = cls._trusted(names, *_edges.canonical(n, tail, head, weight), classes)
         if graph.m < len(tail):
             report_dropped(tail, head, weight, "")
@@ -140,7 +164,7 @@ class Graph:
             raise CutlabError(f"Got weights of shape {weight.shape}; give {self.m}, one per edge.")
         kept = np.flatnonzero(weight != 0)
         check_weights(weight := weight[kept])
-        return Graph._trusted(self.labels, self.u[kept], self.v[kept], weight, self.classes)
+        return Graph._trusted(self.labels, self.u[kept], self.v[kept], weight, self._about)
 
     def index(self, label: Any) -> int:
         """The index of the vertex with this label."""
@@ -161,6 +185,25 @@ class Graph:
     def cut_value(self, side: ArrayLike) -> float:
         """The weight of the edges with exactly one end in `side`, a boolean array by vertex."""
         return float(_edges.crossing_weight(*self._ends, self.w, as_mask(side, self.n)))
+
+    def cut_edges(self, side: ArrayLike, *, like: Any = None) -> pandas.DataFrame:
+        """The edges that a side, or a part for each vertex, cuts; as `to_pandas` gives them."""
+        return self._cut(side).to_pandas(like=like)
+
+    def _cut(self, side: ArrayLike) -> Graph:
+        if (parts := np.asarray(side)).shape != (self.n,):
+            raise CutlabError(f"Give a side or a part for each of the {self.n:,} vertices.")
+        return self.reweighted(self.w * (parts[self.u] != parts[self.v]))
+
+    def largest_component(self) -> Graph:
+        """The connected component that has the most vertices, under the same labels."""
+        if self._component_count < 2:
+            return self
+        inside = self._components == np.bincount(self._components).argmax()
+        number, kept = np.cumsum(inside) - 1, inside[self.u]
+        about = About._make(x[inside] if isinstance(x, np.ndarray) else x for x in self._about)
+        ends = number[self.u[kept]], number[self.v[kept]]
+        return Graph._trusted(Labels(self.labels[inside]), *ends, self.w[kept], about)
 
     def to_networkx(self, *, like: Any = None) -> networkx.Graph:
         """With the weights as ``weight``.
@@ -264,7 +307,7 @@ class Graph:
         raise AttributeError("A Graph is immutable.")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Graph._trusted, (self.labels, self.u, self.v, self.w, self.classes)
+        return Graph._trusted, (self.labels, self.u, self.v, self.w, self._about)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Graph):

@@ -12,7 +12,7 @@ from .._base.errors import CutlabError, count, notice, suggest
 from .._graph.arcs import canonical_arcs
 from .._graph.digraph import Digraph, check_capacities
 from .._graph.edges import canonical
-from .._graph.graph import Graph, check_size, check_weights, report_dropped
+from .._graph.graph import About, Graph, check_size, check_weights, report_dropped
 from .._graph.labels import Labels
 
 
@@ -39,7 +39,7 @@ class RawEdges:
     place: Callable[[int], str] = "edge {}".format
     rounded: bool = False  # a matrix, whose two halves may differ by float32 rounding
     original: Callable[[], Any] | None = None  # the table or networkx graph with its attributes
-    classes: Any = None  # by vertex
+    about: About | None = None
     listed: bool = False  # rows whose source says nothing of direction, for or against
     one_way: str = ""  # the names of its columns, if they are those of a network's arcs
     terminals: tuple[Any, Any] | None = None  # the labels of a source and a sink
@@ -82,9 +82,7 @@ def assemble(raw: RawEdges, source: str, repeats: str, symmetrize: Any) -> Any:
             f"{source}: took its rows as undirected edges, though they go by {raw.one_way}. "
             "If they are one-way, set directed to true; to false if they are not."
         )
-    if raw.classes is None:
-        return graph
-    return Graph.from_edges(graph.u, graph.v, graph.w, labels=graph.labels, classes=raw.classes)
+    return Graph._trusted(graph.labels, graph.u, graph.v, graph.w, raw.about)
 
 
 def _directed(raw: RawEdges, source: str, repeats: str) -> Digraph:

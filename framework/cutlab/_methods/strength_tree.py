@@ -1,13 +1,14 @@
 """The nested strong components of a graph."""
 
 import html
+import numbers
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas
 
-from .._base.errors import count
+from .._base.errors import CutlabError, count
 from .._graph.graph import Graph
 from .._io.convert import as_graph
 from .strengths import strengths
@@ -52,13 +53,34 @@ class StrengthTree:
             + (f", such as {html.escape(str(names[row]))}" if row in names else "")
             for row in shown
         ]
+        wide = size[shown] >= self.graph.n / 40
+        own = [
+            self._named(row) if big else ""
+            for row, big in zip(shown, wide & self._ends[shown], strict=True)
+        ]
         bars = go.Bar(
+            text=own, textposition="inside", insidetextanchor="end",
             x=(left + size / 2)[shown], width=size[shown], base=top[parent][shown],
             y=(top[:-1] - top[parent])[shown], hovertext=notes, hoverinfo="text",
             marker={"color": top[shown], "colorscale": "Viridis", "line_width": 0},
         )  # fmt: skip
         axes = {"xaxis_title": "vertices", "yaxis_title": "strength"}
         return go.Figure(bars).update_layout(template="plotly_white", barmode="overlay", **axes)
+
+    @property
+    def _ends(self) -> np.ndarray:
+        """For each component, whether a figure names it: most of it lies in no one child."""
+        parent, size = (self.components[name].to_numpy() for name in ("parent", "size"))
+        largest = np.zeros(len(size) + 1)
+        np.maximum.at(largest, parent, size)
+        return np.asarray(largest[:-1] < 0.75 * size)
+
+    def _named(self, component: int) -> str:
+        """Its best-connected vertices."""
+        inside = self.graph.labels._find_all(self.members(component))
+        best = inside[np.argsort(-self.graph.degrees()[inside], kind="stable")[:3]]
+        more = f"<br>+{len(inside) - 3:,}" * (len(inside) > 3)
+        return "<br>".join(html.escape(str(x)[:30]) for x in self.graph.labels[best]) + more
 
     def __repr__(self) -> str:
         if self.components.empty:
@@ -130,3 +152,33 @@ def strength_tree(g: Any) -> StrengthTree:
     table = pandas.DataFrame(rows, columns=["parent", "strength", "size"])
     table = table.astype({"parent": int, "strength": float, "size": int})
     return StrengthTree(graph, table, np.array(row_of[: graph.n], int))
+
+
+def strong_components(g: Any, k: float) -> np.ndarray:
+    """Find the largest sets of vertices inside which every cut weighs k or more.
+
+    Parameters
+    ----------
+    g : graph-like
+        Anything that `as_graph` takes.
+    k : float
+        The strength. It is a level in the figure of `strength_tree`.
+
+    Returns
+    -------
+    ndarray of int
+        For each vertex, the number of its k-strong component, counted from 0.
+
+    Notes
+    -----
+    It costs exact `strengths`.
+
+    Examples
+    --------
+    >>> cutlab.strong_components(cutlab.generate("clique-chain", cliques=2, size=3), 2).tolist()
+    [0, 0, 0, 1, 1, 1]
+    """
+    if isinstance(k, bool) or not isinstance(k, numbers.Real) or not float(k) >= 0:
+        raise CutlabError(f"k cannot be {k!r}. Give a strength, 0 or more.")
+    graph = as_graph(g)
+    return graph.reweighted(strengths(graph) >= k * (1 - 1e-10)).components().copy()

@@ -44,16 +44,18 @@ class Fingerprints:
     def plugin(self, plugin: Plugin) -> str:
         """Its module, all that this imports from its own package, and the hook that names it."""
         key = plugin.kind, plugin.name
-        if key not in self._known and self._registry.module(plugin) is None:
-            self._known[key] = digest(self.live(plugin), missing(plugin), self.framework)
         if key not in self._known:
-            hook = _file(self._registry.module(plugin))
-            files = {hook} if hook else set()
-            for function in _functions(plugin.function, getattr(plugin, "with_supply", None)):
-                files |= self.closure(_file(function))
-            found = digest(sorted(map(self._digest, files)), missing(plugin), self.framework)
-            self._known[key] = found
+            module, problem = self._registry.module(plugin), self._registry.problem_of(plugin)
+            own = self.live(plugin) if module is None else self._filed(plugin, module)
+            more = problem and self.plugin(problem)
+            self._known[key] = digest(own, more, missing(plugin), self.framework)
         return self._known[key]
+
+    def _filed(self, plugin: Plugin, module: Any) -> list[str]:
+        files = {hook} if (hook := _file(module)) else set()
+        for function in _functions(*vars(plugin).values(), *getattr(plugin, "draws", {}).values()):
+            files |= self.closure(_file(function))
+        return sorted(map(self._digest, files))
 
     def live(self, item: Any) -> str:
         """For an item in memory. Its code is read once, where it was given."""

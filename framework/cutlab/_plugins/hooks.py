@@ -14,8 +14,6 @@ import pluggy
 hookspec = pluggy.HookspecMarker("cutlab")
 hookimpl = pluggy.HookimplMarker("cutlab")
 
-Problem = Literal["max-flow", "global-min-cut", "sparsest-cut", "bisection", "cut-tree"]
-
 
 @dataclass(frozen=True)
 class Plugin:
@@ -112,14 +110,14 @@ class Solver(Plugin):
         Its name in specs and calls.
     function : callable
         ``f(graph, s, t) -> Flow`` for max-flow, ``f(graph) -> Graph`` for a cut tree, and otherwise
-        ``f(graph) -> Cut``. Its keyword-only arguments are its parameters.
+        ``f(graph) -> answer``: the answer itself, or a `Cut` or `Solution` that holds it. Its
+        keyword-only arguments are its parameters, and may be the problem's too.
     problem : str
-        max-flow, global-min-cut, sparsest-cut, bisection or cut-tree.
+        The name of a `Problem`; ``cutlab plugins`` lists them.
     requires : sequence of str
         Modules to import before timing starts. Without one, the plugin is skipped.
     exact : bool
-        A flow, global minimum cut or cut tree is optimal. Sparsest cuts and bisections are never
-        taken to be.
+        Its answer is optimal. Sparsest cuts and bisections are never taken to be.
     with_supply : callable, optional
         A short cut for an exact flow solver without parameters: ``f(graph, supply) -> (flow,
         side)``. `supply` is each vertex's source capacity less its sink capacity, and may be
@@ -139,11 +137,46 @@ class Solver(Plugin):
 
     kind = "solver"
     inputs = 1
-    problem: Problem = "max-flow"
+    problem: str = "max-flow"
     _: KW_ONLY
     exact: bool = True
     with_supply: Callable[..., Any] | None = None
     directed: bool = False
+
+
+@dataclass(frozen=True)
+class Problem(Plugin):
+    """What solvers solve, for the hook ``cutlab_problems``.
+
+    Parameters
+    ----------
+    name : str
+        What a `Solver` gives as its problem.
+    function : callable
+        ``f(graph, answer) -> float`` weighs an answer, and raises `CutlabError` for an invalid one.
+        Its keyword-only arguments are the problem's parameters, given beside the solver's.
+    better : {"lower", "higher"}
+        Which way is good.
+    requires : sequence of str
+        Modules to import before timing starts. Without one, the plugin is skipped.
+    draws : mapping from names to callables
+        Ways for a spec to draw queries. ``f(graph, rng) -> dict`` gives some of the problem's
+        parameters, as arrays or plain values. Its keyword-only arguments are its own.
+    improve : callable, optional
+        ``f(graph, answer) -> answer`` betters a sample's answer on the original graph. It is given
+        those of the problem's parameters that it has as keyword-only arguments.
+
+    Examples
+    --------
+    >>> problem = cutlab.Problem("max-cut", cutlab.Graph.cut_value, better="higher")
+    """
+
+    kind = "problem"
+    inputs = 2
+    better: Literal["lower", "higher"] = "lower"
+    _: KW_ONLY
+    draws: Mapping[str, Callable[..., Any]] = field(default_factory=dict, hash=False)
+    improve: Callable[..., Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -273,7 +306,7 @@ class Dataset:
     options: Mapping[str, Any] = field(default_factory=dict)
 
 
-KINDS = {cls.kind: cls for cls in (Estimator, Sampler, Solver, Generator, Metric, Format)}
+KINDS = {cls.kind: cls for cls in (Estimator, Sampler, Problem, Solver, Generator, Metric, Format)}
 
 ITEMS: dict[str, Any] = KINDS | {Dataset.kind: Dataset}
 
@@ -288,6 +321,10 @@ class Hooks:
     @hookspec
     def cutlab_samplers(self) -> Sequence[Sampler] | None:
         """Ways to turn a graph and its strengths into a smaller graph."""
+
+    @hookspec
+    def cutlab_problems(self) -> Sequence[Problem] | None:
+        """Ways to weigh an answer."""
 
     @hookspec
     def cutlab_solvers(self) -> Sequence[Solver] | None:

@@ -7,7 +7,7 @@ import numbers
 import sys
 import types
 import typing
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from importlib.util import find_spec
 from typing import Annotated, Any
 
@@ -15,7 +15,7 @@ import numpy as np
 import pydantic
 
 from .._base.errors import CutlabError, Skip, suggest
-from .hooks import Plugin, Sampler, Solver
+from .hooks import Plugin, Sampler
 
 SIZES = ("epsilon", "rho", "keep")
 
@@ -62,7 +62,9 @@ class Parameter:
             return self.adapter.validate_python(value)
         except pydantic.ValidationError as error:
             reason = error.errors()[0]["msg"]
-            raise ParameterError(f"{self.name} cannot be {value!r}. {reason}.", self.name) from None
+            raise ParameterError(
+                f"{self.name} cannot be {value!r:.200}. {reason}.", self.name
+            ) from None
 
 
 def _plain_types(annotation: Any) -> set[Any]:
@@ -103,17 +105,30 @@ def parameters(function: Callable[..., Any]) -> dict[str, Parameter]:
     }
 
 
+def declared(plugin: Plugin, problem: Plugin | None = None) -> dict[str, Parameter]:
+    """A plugin's parameters; for a solver, its problem's as well."""
+    own = parameters(plugin.function)
+    return own if problem is None else parameters(problem.function) | own
+
+
 def validate(
-    plugin: Plugin, given: Mapping[str, Any], others: Sequence[str] = ()
+    plugin: Plugin,
+    given: Mapping[str, Any],
+    others: Sequence[str] = (),
+    problem: Plugin | None = None,
+    later: Collection[str] = (),
 ) -> dict[str, Any]:
-    """The given values, checked and converted. `others` are keys that a typo might have meant."""
-    known, owner = parameters(plugin.function), f"The {plugin.kind} {plugin.name!r}"
+    """The given values, checked and converted.
+
+    `others` are keys that a typo might have meant, and `later` those that a query may yet give.
+    """
+    known, owner = declared(plugin, problem), f"The {plugin.kind} {plugin.name!r}"
     for key in given:
         if key not in known:
             hint = suggest(key, [*known, *others])
             raise ParameterError(f"{owner} has no parameter {key!r}. {hint}", key)
     for key, parameter in known.items():
-        if parameter.required and key not in given:
+        if parameter.required and key not in given and key not in later:
             raise ParameterError(f"{owner} needs the parameter {key!r}. Add it.")
     if isinstance(plugin, Sampler):
         _check_one_size(owner, known, given, sizes_of(plugin))
@@ -182,11 +197,10 @@ def bind(plugin: Plugin, given: Mapping[str, Any], seed: Any = 0) -> Callable[..
     keywords = validate(plugin, given)
     prepare(plugin)
     found = _signature(plugin.function).parameters
-    inputs = 3 if isinstance(plugin, Solver) and plugin.problem == "max-flow" else plugin.inputs
     if plugin.kind == "sampler":
         rng = random_stream(seed)
         return lambda graph, strengths: plugin.function(graph, strengths, rng, **keywords)
-    if "rng" in list(found)[inputs:] or ("rng" in found and not inputs):
+    if "rng" in list(found)[plugin.inputs :]:
         keywords["rng"] = random_stream(seed)
     return functools.partial(plugin.function, **keywords)
 

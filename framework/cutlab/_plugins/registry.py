@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib.metadata import entry_points
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import pluggy
 
@@ -18,6 +18,9 @@ from .hooks import ITEMS, KINDS, Dataset, Hooks, Plugin, Problem, Solver
 
 FILE_MODULE_PREFIX = "_cutlab_file_"
 GIVEN = "the argument plugins"
+OURS = ("cutlab_plugins", "cutlab._methods.solve.problems")
+# Built-in names that came after the first release give way to another plugin's.
+_NEWCOMERS = [("solver", name) for name in ("expansion", "metis-partition", "kaminpar")]
 
 
 class Registry:
@@ -43,8 +46,24 @@ class Registry:
                 raise CutlabError(f"{path}{''.join(lines[-1:])}: {cause_of(error)}") from error
         for item in items:
             self._give(item)
-        for message in self.clashes(among={*map(str, files), GIVEN}):
+        self.displaced = {
+            key: self._offers[key].pop(i)[0]
+            for key in _NEWCOMERS
+            for i, offer in enumerate(self._offers.get(key, [])[:])
+            if offer[1] in OURS and len(self._offers[key]) > 1
+        }
+        for message in self.clashes(among := {*map(str, files), GIVEN}):
             raise CutlabError(message)
+        for solver, source in self.offers("solver"):
+            if source in among and solver.problem not in self.names("problem"):
+                raise CutlabError(
+                    f"{source}: Solver {solver.name!r} has the unknown problem {solver.problem!r}. "
+                    + suggest(solver.problem, self.names("problem"))
+                )
+
+    def problem_of(self, plugin: Any) -> Any:
+        """None for anything but a solver."""
+        return self.get("problem", plugin.problem) if isinstance(plugin, Solver) else None
 
     def _give(self, thing: Any) -> None:
         """An item, or a module or object with hooks."""
@@ -165,9 +184,8 @@ def _check_item(item: Any, cls: Any, hook: str) -> None:
         raise CutlabError(f"{hook} must return a list of cutlab.{cls.__name__}(name, function).")
     if isinstance(item.requires, str) or isinstance(getattr(item, "extensions", ()), str):
         raise CutlabError(f"The {item.kind} {item.name!r} gives one name where a list is expected.")
-    if isinstance(item, Solver) and item.problem not in get_args(Problem):
-        hint = suggest(item.problem, get_args(Problem))
-        raise CutlabError(f"Solver {item.name!r} has the unknown problem {item.problem!r}. {hint}")
+    if isinstance(item, Problem) and item.better not in ("lower", "higher"):
+        raise CutlabError(f"The problem {item.name!r} needs better='lower' or 'higher'.")
 
 
 def _load_file(path: Path) -> types.ModuleType:

@@ -32,8 +32,9 @@ _FIRST_COLUMNS = {
 }  # fmt: skip
 # A metric that has one of these names keeps it, and ours gets an underscore at the end.
 LATER_COLUMNS = {
-    "problem": "string", "problem_settings": "string", "claims_exact": "boolean",
-    "best_value": "float64", "gap": "float64", "over_budget": "bool", "strengths_used": "bool",
+    "problem": "string", "problem_settings": "string", "better": "string",
+    "claims_exact": "boolean", "best_value": "float64", "gap": "float64",
+    "over_budget": "bool", "strengths_used": "bool",
     "estimate_spread": "float64", "sample_spread": "float64",
     "solve_spread": "float64", "exact_spread": "float64", "metrics": "string",
 }  # fmt: skip

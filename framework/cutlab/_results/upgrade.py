@@ -45,7 +45,9 @@ def _claims(row: dict[str, Any]) -> dict[str, Any]:
         return {}
     if solver := _installed(row, "solver"):
         known = parameters(solver.function)
-        return claims(solver, {k: row[f"solver_{k}"] for k in known if f"solver_{k}" in row})
+        return claims(
+            installed(), solver, {k: row[f"solver_{k}"] for k in known if f"solver_{k}" in row}
+        )
     return {"problem": "max-flow" if "query" in row else f"that of {row['solver']}"}
 
 

@@ -56,7 +56,7 @@ def _homes(folder: Path, planned: dict[str, Any], text: str) -> Iterator[Path]:
 
 def _agrees(row: Row, cells: dict[str, Any]) -> bool:
     own = {k: x for k, x in row["columns"].items() if k not in LATER_COLUMNS and x is not None}
-    if own.get("query", "").startswith("pair "):
+    if own.get("query", "").startswith("pair ") and "s" in cells:
         del own["query"]
     if "estimate" not in row["tasks"]:  # an earlier release named an estimator that nothing used
         del own["estimator"]

@@ -9,12 +9,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .._base.task import TIMED_STAGES, Call, Task
 from .._io.catalogue import choose_format, is_built_in
-from .._methods.solve.cuts import balance_of
+from .._methods.solve.handling import handling
 from .._plugins.fingerprint import Fingerprints, digest, file_digest
 from .._plugins.hooks import Solver, column_of
-from .._plugins.params import is_random, needs_strengths, parameters
+from .._plugins.params import declared, is_random, needs_strengths
+from .._plugins.registry import Registry
 from .queries import TerminalQuery
 from .spec import FILE, Choice, GraphChoice, SamplerChoice, SolverChoice, Spec
 
@@ -109,7 +112,8 @@ class _Planner:
     ) -> _Step:
         memo = stage, id(choice), seed, idle, *map(id, needs.values())
         if memo not in self.steps:
-            plugin, known = choice.plugin, parameters(choice.plugin.function)
+            plugin, registry = choice.plugin, self.spec.registry
+            known = declared(plugin, registry.problem_of(plugin))
             call = Call(plugin.kind, plugin.name, choice.params, self.code.plugin(plugin))
             changed = {k: v for k, v in choice.params.items() if v != known[k].default}
             title = _title(plugin.name, choice.params | ({} if seed is None else {"seed": seed}))
@@ -119,7 +123,7 @@ class _Planner:
             prefix = {"generator": "graph", "metric": f"metric_{plugin.name.replace('-', '_')}"}
             columns = _columns(prefix.get(plugin.kind, plugin.kind), choice)
             columns |= {} if plugin.kind in prefix else {plugin.kind: plugin.name}
-            columns |= claims(plugin, choice.params) if isinstance(plugin, Solver) else {}
+            columns |= claims(registry, plugin, choice.params) if isinstance(plugin, Solver) else {}
             self.steps[memo] = step._replace(columns=columns)
         return self.steps[memo]
 
@@ -175,7 +179,11 @@ class _Planner:
             stage, what, details = "query", query, {"pair": query, "stream": graph.task.seed}
             details["own"] = own
         title = f"{graph.task.title} > {named}"
-        step = self.add(stage, title, what, None, {"graph": graph}, place=place, **details)
+        call = None
+        if "problem" in details:
+            problem = self.spec.registry.get("problem", details["problem"])
+            call = Call("problem", problem.name, {}, self.code.plugin(problem))
+        step = self.add(stage, title, what, call, {"graph": graph}, place=place, **details)
         return step._replace(columns={"query": named})
 
     def solve(
@@ -197,13 +205,19 @@ class _Planner:
         return {**asked, "solve": sampled, "exact": exact}
 
 
-def claims(solver: Solver, params: dict[str, Any]) -> dict[str, Any]:
+def claims(registry: Registry, solver: Solver, params: dict[str, Any]) -> dict[str, Any]:
     """The columns that say which answers can be compared, and which must be the best."""
-    balance = balance_of(solver, params) if solver.problem == "bisection" else None
+    way = handling(problem := registry.problem_of(solver), solver, params)
+    settings = [
+        f"{key}={format(x, 'g' * isinstance(x, float)) if np.isscalar(x) else digest(x)[:6]}"
+        for key, x in way.settings().items()
+        if x is not None
+    ]
     return {
-        "problem": solver.problem,
-        "problem_settings": balance and f"balance={balance:g}",
-        "claims_exact": solver.exact and solver.problem not in ("sparsest-cut", "bisection"),
+        "problem": problem.name,
+        "problem_settings": " ".join(settings) or None,
+        "better": problem.better,
+        "claims_exact": way.exact,
     }
 
 

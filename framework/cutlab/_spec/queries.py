@@ -7,7 +7,6 @@ from typing import Any
 
 from .._base.errors import CutlabError, suggest
 from .._io.amounts import read_amounts
-from .._methods.solve.draws import DRAWS
 from .._plugins.fingerprint import digest
 from .._plugins.hooks import Plugin
 from .._plugins.params import ParameterError, validate
@@ -47,28 +46,34 @@ def read_pairs(node: Node) -> list[Query]:
     return pairs
 
 
-def read_queries(node: Node, spec: Path) -> list[Query]:
+def read_queries(node: Node, spec: Path, problem: Any, terminals: bool) -> list[Query]:
     found: list[Query] = []
     for entry in axis(node):
         drawn = isinstance(entry.value, dict) and "draw" in entry.value
-        found += _drawn(entry) if drawn else [_given(entry, spec)]
+        if not drawn and not terminals:
+            raise entry.error(f"this query has no 'draw'. {suggest('', problem.draws)}")
+        found += _drawn(entry, problem) if drawn else [_given(entry, spec)]
     return found
 
 
-def _drawn(entry: Node) -> list[TerminalQuery]:
+def _drawn(entry: Node, problem: Any) -> list[TerminalQuery]:
     fields = dict(entry.value)
     how, times = fields.pop("draw"), fields.pop("count", None)
-    if (name := how.word()) not in DRAWS:
-        raise how.error(f"there is no draw {name!r}. {suggest(name, DRAWS)}")
+    if (name := how.word()) not in problem.draws:
+        raise how.error(f"there is no draw {name!r}. {suggest(name, problem.draws)}")
     try:
         given = {key: node.plain() for key, node in fields.items()}
-        params = validate(Draw(name, DRAWS[name]), given, ["count"])
+        params = validate(Draw(name, problem.draws[name]), given, ["count"])
     except ParameterError as error:
         raise fields.get(error.key, entry).error(str(error)) from None
-    said = "".join(f" {key}={value:g}" for key, value in params.items())
+    said = "".join(
+        f" {key}={value:{'g' * isinstance(value, float)}}" for key, value in params.items()
+    )
     details = {"draw": name, "params": params}
+    own = details | {"problem": problem.name}
+    details = details if problem.name == "max-flow" else own  # what its seed comes from
     return [
-        TerminalQuery(f"{name} {i + 1}{said}", digest(details, i), details)
+        TerminalQuery(f"{name} {i + 1}{said}", digest(details, i), own)
         for i in (counted(times) if times else [0])
     ]
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import pydantic
 
-from .._methods.solve.draws import DRAWS
+from .._methods.solve.handling import handling
 from .._plugins.hooks import Plugin
-from .._plugins.params import parameters, summary
+from .._plugins.params import declared, parameters, summary
 from .._plugins.registry import Registry
 from .queries import GIVEN, Draw
 from .spec import FILE
@@ -23,17 +23,11 @@ def spec_schema(registry: Registry) -> Schema:
         for plugin, _ in registry.offers(kind):
             name = {"const": plugin.name, "description": summary(plugin)}
             among = {"type": "array", "contains": name, "items": {"enum": registry.names(kind)}}
-            flows = getattr(plugin, "problem", "") == "max-flow"
-            found.append(
-                _entry(
-                    plugin,
-                    {
-                        key: {"anyOf": [name, among]},
-                        **own,
-                        **({"pairs": pairs, "queries": _queries()} if flows else {}),
-                    },
-                )
-            )
+            problem = registry.problem_of(plugin) if _posed(registry, plugin) else None
+            flows = problem is not None and handling(problem, plugin, {}).terminals
+            asked = {"queries": _queries(problem, flows)} if problem and problem.draws else {}
+            keys = {key: {"anyOf": [name, among]}, **own, **asked}
+            found.append(_entry(plugin, keys | ({"pairs": pairs} if flows else {}), problem))
             found += [name] if key == "name" else []
         return found
 
@@ -65,16 +59,24 @@ def spec_schema(registry: Registry) -> Schema:
     return heading | _object(properties, ["graphs"])
 
 
-def _queries() -> Schema:
+def _posed(registry: Registry, plugin: Plugin) -> bool:
+    return getattr(plugin, "problem", None) in registry.names("problem")
+
+
+def _queries(problem: Any, terminals: bool) -> Schema:
     label = {"type": ["string", "number"]}
     amounts = {"type": ["object", "array", "string"]}
     given = {key: amounts if "capacity" in key else _axis(label) for key in GIVEN}
-    draws = (_entry(Draw(n, f), {"draw": {"const": n}, "count": _COUNT}) for n, f in DRAWS.items())
-    return _axis({"anyOf": [_object(given | {"name": _TEXT}, []), *draws]})
+    draws = (
+        _entry(Draw(n, f), {"draw": {"const": n}, "count": _COUNT})
+        for n, f in problem.draws.items()
+    )
+    return _axis({"anyOf": [*[_object(given | {"name": _TEXT}, [])] * terminals, *draws]})
 
 
-def _entry(plugin: Plugin, own: dict[str, Schema]) -> Schema:
-    known = parameters(plugin.function)
+def _entry(plugin: Plugin, own: dict[str, Schema], problem: Any = None) -> Schema:
+    known = declared(plugin, problem)
+    drawn = parameters(problem.function) if problem and problem.draws else {}
     properties = dict(own)
     for name, parameter in known.items():
         try:
@@ -84,7 +86,10 @@ def _entry(plugin: Plugin, own: dict[str, Schema]) -> Schema:
         properties[name] = _axis({} if "$defs" in schema else schema)
         if isinstance(parameter.default, bool | int | float | str):
             properties[name]["default"] = parameter.default
-    return _object(properties, [next(iter(own)), *(n for n, p in known.items() if p.required)])
+    return _object(
+        properties,
+        [next(iter(own)), *(n for n, p in known.items() if p.required and n not in drawn)],
+    )
 
 
 def _object(properties: Schema, required: list[str]) -> Schema:

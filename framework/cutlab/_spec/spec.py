@@ -17,8 +17,9 @@ from .._base.errors import CutlabError, suggest
 from .._base.task import Timing
 from .._io.catalogue import choose_format
 from .._io.download import cached_path
+from .._methods.solve.handling import handling
 from .._plugins.hooks import Format, Plugin
-from .._plugins.params import ParameterError, parameters, validate
+from .._plugins.params import ParameterError, declared, parameters, validate
 from .._plugins.registry import Registry
 from .document import Node, parse
 from .queries import Query, read_pairs, read_queries
@@ -205,7 +206,9 @@ class _Reader:
     def expand(
         self, plugin: Plugin, node: Node, fields: dict[str, Node], own: tuple[str, ...]
     ) -> list[Choice]:
-        known = parameters(plugin.function)
+        problem = self.registry.problem_of(plugin)
+        known = declared(plugin, problem)
+        later = parameters(problem.function) if problem and problem.draws else ()
         axes = {
             key: axis(value, key in known and known[key].takes_list)
             for key, value in fields.items()
@@ -217,7 +220,8 @@ class _Reader:
         for values in itertools.product(*axes.values()):
             chosen = dict(zip(axes, values, strict=True))
             try:
-                params = validate(plugin, {key: n.plain() for key, n in chosen.items()}, own)
+                given = {key: n.plain() for key, n in chosen.items()}
+                params = validate(plugin, given, own, problem, later)
             except ParameterError as error:
                 raise chosen.get(error.key or "", node).error(str(error)) from None
             found.append(Choice(plugin, params, node))
@@ -315,21 +319,31 @@ class _Reader:
 
     def solvers(self, node: Node) -> list[SolverChoice]:
         fields, found = node.value if isinstance(node.value, dict) else {}, []
-        read = functools.cache(lambda: read_queries(fields["queries"], self.path))
+        read = functools.cache(lambda *how: read_queries(fields["queries"], self.path, *how))
         for c in self.choices("solver", node, "name", "pairs", "queries", "graphs"):
             only = None if "graphs" in c.params else self.graph_names(fields.get("graphs"))
-            pairs = fields.get("pairs")
-            terminals = None if "queries" in c.params else fields.get("queries")
-            asked = pairs or terminals
-            if getattr(c.plugin, "problem", "") == "max-flow":
-                queries = (read_pairs(pairs) if pairs else []) + (read() if terminals else [])
-                found.append(SolverChoice(c.plugin, c.params, asked or node, queries or [0], only))
-                found[-1].unasked = not queries
-            elif asked:
-                raise asked.error(f"{c.plugin.name!r} takes no s and t. Remove this key.")
-            else:
-                found.append(SolverChoice(c.plugin, c.params, node, [None], only))
+            pairs, asked = (None if x in c.params else fields.get(x) for x in ("pairs", "queries"))
+            way = handling(problem := self.registry.problem_of(c.plugin), c.plugin, c.params)
+            for key, fits in ((pairs, way.terminals), (asked, problem.draws)):
+                if key and not fits:
+                    raise key.error(f"{c.plugin.name!r} takes no s and t. Remove this key.")
+            queries = read_pairs(pairs) if pairs else []
+            queries += read(problem, way.terminals) if asked else []
+            default: list[Query] = [0] if way.terminals else self.unasked(problem, c, node)
+            place = pairs or asked or node
+            found.append(
+                SolverChoice(c.plugin, c.params, place, queries or default, only, not queries)
+            )
         return found
+
+    def unasked(self, problem: Any, choice: Choice, node: Node) -> list[Query]:
+        """Its first draw gives what a problem needs and the spec leaves out."""
+        known = declared(choice.plugin, problem)
+        if all(key in choice.params or not known[key].required for key in known):
+            return [None]
+        first = next(iter(problem.draws))
+        entry = replace(node, value={"draw": replace(node, value=first, text=first)})
+        return read_queries(entry, self.path, problem, False)
 
     def graph_names(self, node: Node | None) -> list[str] | None:
         for name in axis(node) if node else ():

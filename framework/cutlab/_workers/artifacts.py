@@ -1,6 +1,7 @@
 """Graphs and strengths on disk, laid out so that workers can map them into memory."""
 
 import json
+import math
 import mmap
 import os
 import uuid
@@ -11,7 +12,7 @@ import numpy as np
 
 from .._graph.digraph import Digraph
 from .._graph.edges import Pairs
-from .._graph.graph import Graph
+from .._graph.graph import About, Graph
 from .._graph.labels import Labels
 
 _MAP_FROM = 2**16
@@ -22,6 +23,8 @@ def save(path: str, found: Any, *, lasting: bool) -> None:
     header: dict[str, Any] = {"division": isinstance(found, list)}
     if isinstance(found, np.ndarray):
         arrays = [found]
+    elif isinstance(found, dict):
+        header["query"] = _set_apart(found, arrays := [])
     elif isinstance(found, Digraph):
         arrays, header["terminals"] = list(found._pairs), found.terminals
     else:
@@ -29,27 +32,42 @@ def save(path: str, found: Any, *, lasting: bool) -> None:
             a for g in (found if isinstance(found, list) else [found]) for a in (g.u, g.v, g.w)
         ]
     if lasting and isinstance(found, Graph | Digraph):
-        if isinstance(found, Graph) and found.classes is not None:
-            header["classes"] = True
-            arrays.append(found.classes)
+        about = getattr(found, "_about", About())._asdict()
+        header["about"] = _set_apart(about, arrays)
         if found.labels._integers:
             arrays.append(np.asarray(found.labels))
         else:
             header["labels"] = [x if type(x) is int else str(x) for x in found.labels]
-    header["arrays"] = [(array.dtype.str, len(array)) for array in arrays]
+    header["arrays"] = [(array.dtype.str, array.shape) for array in arrays]
     temporary = Path(f"{path}.{uuid.uuid4().hex[:8]}")
     try:
         with temporary.open("wb") as stream:
-            stream.write(json.dumps(header).encode() + b"\n")
+            stream.write(json.dumps(header, default=str).encode() + b"\n")
             for array in arrays:
                 stream.write(bytes(-stream.tell() % 8))
-                stream.write(np.ascontiguousarray(array).data)
+                stream.write(np.ascontiguousarray(array).reshape(-1).data)
             if lasting:
                 stream.flush()
                 os.fsync(stream.fileno())
         os.replace(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def _set_apart(values: dict[str, Any], arrays: list[np.ndarray]) -> dict[str, Any]:
+    """Arrays of numbers join the others, and leave their place in the list behind."""
+    found = {}
+    for name, value in values.items():
+        if isinstance(value, np.ndarray) and value.ndim and not value.dtype.hasobject:
+            found[name] = {"array": len(arrays)}
+            arrays.append(value)
+        else:
+            found[name] = {"plain": value.tolist() if hasattr(value, "tolist") else value}
+    return found
+
+
+def _put_back(found: dict[str, Any], arrays: list[np.ndarray]) -> dict[str, Any]:
+    return {k: arrays[x["array"]] if "array" in x else x["plain"] for k, x in found.items()}
 
 
 def load(path: str, graph: Graph | None = None) -> Any:
@@ -59,10 +77,12 @@ def load(path: str, graph: Graph | None = None) -> Any:
         data = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) if large else stream.read()
     offset = data.find(b"\n") + 1
     header, arrays = json.loads(data[:offset]), []
-    for kind, length in header["arrays"]:
+    for kind, shape in header["arrays"]:
         offset += -offset % 8
-        arrays.append(np.frombuffer(data, kind, length, offset))
+        arrays.append(np.frombuffer(data, kind, math.prod(shape), offset).reshape(shape))
         offset += arrays[-1].nbytes
+    if "query" in header:
+        return _put_back(header["query"], arrays)
     if len(arrays) == 1:
         return arrays[0]
     if graph is None:
@@ -71,9 +91,9 @@ def load(path: str, graph: Graph | None = None) -> Any:
         labels = graph.labels
     if "terminals" in header:
         return Digraph._trusted(labels, Pairs(*arrays), header["terminals"])
-    classes = arrays.pop() if "classes" in header else None
+    about = About(**_put_back(header["about"], arrays)) if graph is None else graph._about
     graphs = [
-        Graph._trusted(labels, arrays[i], arrays[i + 1], arrays[i + 2], classes)
-        for i in range(0, len(arrays), 3)
+        Graph._trusted(labels, arrays[i], arrays[i + 1], arrays[i + 2], about)
+        for i in range(0, len(arrays) if header["division"] else 1, 3)
     ]
     return graphs if header["division"] else graphs[0]

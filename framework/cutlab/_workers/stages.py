@@ -68,7 +68,8 @@ class Stages:
         if "sample" in paths:
             found["sample"] = self._sample_at(paths["sample"], paths["graph"])
         if "query" in paths:
-            found["query"] = Terminals(*artifacts.load(paths["query"]).reshape(2, -1))
+            asked = artifacts.load(paths["query"])
+            found["query"] = asked if isinstance(asked, dict) else Terminals(*asked.reshape(2, -1))
         elif "query" in job.values:
             found["query"] = Terminals.between(found["graph"], *job.values["query"]["ends"])
         return found

@@ -19,14 +19,12 @@ from .._io.convert import as_graph
 from .._io.networks import read_network
 from .._methods.checks import check_sample, check_strengths, most_edges
 from .._methods.samples import notice_if_barely_thinned
-from .._methods.solve.cuts import balance_of
-from .._methods.solve.draws import DRAWS
+from .._methods.solve.handling import handling
 from .._methods.solve.terminals import Terminals, terminals
 from .._methods.strengths import strength_cost
 from .._plugins.hooks import column_of
 from .._plugins.params import bind
 from .._plugins.registry import Registry
-from .scoring import score_cut, score_flow
 
 _PROBES = 200  # edges whose estimates are kept for the report
 
@@ -157,19 +155,17 @@ class Steps:
         if "draw" not in task.details:
             named = named_terminals(task, graph)
             return Terminals(named.source, named.sink), {}
-        rng = np.random.default_rng(task.seed)
-        return DRAWS[task.details["draw"]](_joined(graph), rng, **task.details["params"]), {}
+        problem = self.registry.get("problem", task.details["problem"])
+        draw, rng = problem.draws[task.details["draw"]], np.random.default_rng(task.seed)
+        found = draw(_joined(graph), rng, **task.details["params"])
+        if not isinstance(found, Terminals | dict):
+            raise InvalidAnswer("A draw must return a dict of the problem's parameters.")
+        return found, {}
 
-    def solve(
-        self, task: Task, graph: Graph, sample: Sample | None = None, query: Terminals | None = None
-    ) -> Made:
-        solver, params, sample = self._plugin(task), _params(task), _or_itself(graph, sample)
-        solve = self.watch(lambda: self._bind(task))
-        if query is None:
-            undirected(graph, solver.problem)
-            return score_cut(solver, solve, graph, sample, balance_of(solver, params))
-        quick = None if params else solver.with_supply and self.watch(lambda: solver.with_supply)
-        return score_flow(solver, solve, quick, graph, sample, query)
+    def solve(self, task: Task, graph: Graph, sample: Any = None, query: Any = None) -> Made:
+        solver, given = self._plugin(task), (dict(_params(task)), task.seed, self.watch)
+        way = handling(self.registry.problem_of(solver), solver, *given)
+        return way.attempt(graph, _or_itself(graph, sample), query)
 
     def _plugin(self, task: Task) -> Any:
         assert task.call is not None

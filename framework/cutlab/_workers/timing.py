@@ -28,7 +28,7 @@ def _unseen(value: Any) -> Any:
     """Only the index carries over: every algorithm shares it, so none is charged for it."""
     if not isinstance(value, Graph):
         return value
-    copy = _Unseen._trusted(value.labels, value.u, value.v, value.w, value.classes)
+    copy = _Unseen._trusted(value.labels, value.u, value.v, value.w, value._about)
     vars(copy)["_adjacency"] = indexed(value).adjacency()
     return copy
 

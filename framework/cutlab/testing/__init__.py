@@ -12,6 +12,7 @@ import functools
 import itertools
 import pickle
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, ClassVar
@@ -19,18 +20,21 @@ from typing import Any, ClassVar
 import numpy as np
 import pytest
 
-from .._base.errors import Skip
+from .._base.errors import CutlabError, Skip
+from .._graph.answers import Solution
 from .._graph.graph import Graph
 from .._io.convert import align, as_graph
 from .._methods import checks as _checks
 from .._methods.solve.certify import check_flow
-from .._methods.solve.cuts import balance_of
-from .._plugins.params import bind, parameters, sizes_of
+from .._methods.solve.handling import Handling, handling
+from .._methods.solve.trees import tree_weight
+from .._plugins.params import bind, declared, parameters, sizes_of
 from .._plugins.registry import installed
 from . import _reference
 
 __all__ = [
-    "EstimatorSuite", "FormatSuite", "GeneratorSuite", "MetricSuite", "SamplerSuite", "SolverSuite"
+    "EstimatorSuite", "FormatSuite", "GeneratorSuite", "MetricSuite", "ProblemSuite",
+    "SamplerSuite", "SolverSuite",
 ]  # fmt: skip
 
 _GRAPHS = _reference.awkward_graphs()
@@ -63,8 +67,9 @@ class _Suite:
 
     @property
     def item(self) -> Any:
-        named = isinstance(self.plugin, str)
-        return installed().get(self.kind, self.plugin) if named else self.plugin
+        return installed().get(
+            self.kind, type(self).plugin if callable(self.plugin) else self.plugin
+        )
 
     def _call(self, *inputs: Any, seed: int = 0, params: Any = None) -> Any:
         try:
@@ -190,42 +195,132 @@ class SamplerSuite(_OnGraphs):
         _require(found <= 0.8, f"At epsilon=0.8, a cut is off by {found:.2f}.")
 
 
-class SolverSuite(_OnGraphs):
-    """Checks feasibility, and against enumeration, `exact` and any lower bound."""
+class _OnProblems(_OnGraphs):
+    def _way(self, problem: Any, solver: Any) -> Handling:
+        return handling(installed().get("problem", problem), solver, dict(self.params))
+
+    def _query(self, way: Handling, graph: Graph) -> Any:
+        """The first draw's, where the problem needs more than `params` gives."""
+        needed = declared(way.solver, way.problem)
+        if all(key in self.params or not needed[key].required for key in needed):
+            return None
+        _require(way.problem.draws, "Give the parameters that it needs in params.")
+        return next(iter(way.problem.draws.values()))(graph, np.random.default_rng(0))
+
+    def _solved(self, way: Handling, graph: Graph) -> tuple[Solution, dict[str, Any]]:
+        try:
+            query = self._query(way, graph)
+            found, settings = way.solving(query)(graph), way.settings(query)
+        except Skip as reason:
+            pytest.skip(str(reason))
+        return way.checked(graph, found, settings), settings
+
+
+class SolverSuite(_OnProblems):
+    """Checks that answers are valid, and against enumeration, `exact` and any lower bound.
+
+    Set `problem` to the item, if it is not installed.
+    """
 
     kind = "solver"
+    problem: ClassVar[Any] = None
+
+    @property
+    def _own(self) -> Handling:
+        return self._way(self.problem or self.item.problem, self.item)
 
     def _inputs(self, graph: Graph) -> tuple[Any, ...]:
-        return (graph, 0, graph.n - 1) if self.item.problem == "max-flow" else (graph,)
+        return (graph, 0, graph.n - 1) if self._own.terminals else (graph,)
+
+    def _call(self, *inputs: Any, seed: int = 0, params: Any = None) -> Any:
+        try:
+            return self._own.solving(self._query(self._own, inputs[0]))(*inputs)
+        except Skip as reason:
+            pytest.skip(str(reason))
 
     def test_answer_is_right(self, graph: Graph) -> None:
-        solver, (sides, cuts) = self.item, _reference.all_cuts(graph)
+        way, (sides, cuts) = self._own, _reference.all_cuts(graph)
         pairs = list(itertools.permutations(range(graph.n), 2))
-        if solver.problem == "max-flow":
+        if way.terminals:
             for s, t in pairs[::3]:
-                flow = check_flow(graph, s, t, self._call(graph, s, t), exact=solver.exact)
+                flow = check_flow(graph, s, t, self._call(graph, s, t), exact=way.exact)
                 self._compare(flow.value, cuts[sides[:, s] != sides[:, t]].min())
-        elif solver.problem == "cut-tree":
-            tree_cuts = _reference.all_cuts(_checks.check_cut_tree(graph, self._call(graph)))[1]
+            return
+        found, settings = self._solved(way, graph)
+        if isinstance(found.answer, Graph) and way.problem.function is tree_weight:
+            tree_cuts = _reference.all_cuts(found.answer)[1]
             for s, t in pairs:
                 apart = sides[:, s] != sides[:, t]
                 self._compare(tree_cuts[apart].min(), cuts[apart].min())
-        else:
-            balance = balance_of(solver, dict(self.params))
-            cut, size = _checks.check_cut(solver, graph, self._call(graph), balance), sides.sum(1)
-            if solver.problem == "sparsest-cut":
-                cuts = cuts / (size * (graph.n - size))
-            elif solver.problem == "global-min-cut":
-                self._compare(cut.value, cuts.min())
-            else:
-                least = _checks.smallest_side(graph.n, balance or 0)
-                cuts = cuts[np.minimum(size, graph.n - size) >= least]
-            bound = cut.lower_bound or 0.0
-            _require(bound <= cuts.min() * _SLACK, f"Its bound {bound:g} is above the optimum.")
+        elif way.exact or found.lower_bound is not None:
+            values = [found.value]
+            for answer in _reference.answers_like(graph, found.answer):
+                with suppress(CutlabError):
+                    values.append(way.weigh(graph, answer, settings))
+            best = max(values) if way.problem.better == "higher" else min(values)
+            self._compare(found.value, best)
+            bound = -np.inf if found.lower_bound is None else found.lower_bound
+            _require(bound <= best + 1e-9 * abs(best), f"Its bound {bound:g} is above the optimum.")
 
     def _compare(self, found: float, best: float) -> None:
-        right = not self.item.exact or abs(found - best) <= 1e-9 * best
+        right = not self._own.exact or abs(found - best) <= 1e-9 * abs(best)
         _require(right, f"It declares exact, but found {found:.12g} where {best:.12g} is right.")
+
+
+class ProblemSuite(_OnProblems):
+    """Checks that a problem weighs alike each time, refuses nonsense, and draws and improves well.
+
+    Answers come from `solver`: a name or an item; by default an installed one, or else any side.
+    """
+
+    kind = "problem"
+    solver: ClassVar[Any] = None
+
+    def _answered(self, graph: Graph) -> tuple[Handling, Any, dict[str, Any]]:
+        able = (x for x, _ in installed().offers("solver") if x.problem == self.item.name)
+        chosen = self.solver or next(able, lambda graph: np.arange(graph.n) % 2 == 0)
+        way = self._way(self.item, installed().get("solver", chosen, exact=False))
+        if way.terminals:
+            pytest.skip("A flow is checked by SolverSuite.")
+        found, settings = self._solved(way, graph)
+        return way, found.answer, settings
+
+    def test_same_seed_gives_same_answer(self, graph: Graph) -> None:
+        way, answer, settings = self._answered(graph)
+        _require(len({way.weigh(graph, answer, settings) for _ in range(2)}) == 1, "It varies.")
+        for name, draw in self.item.draws.items():
+            with suppress(Skip):
+                first, second = (draw(graph, np.random.default_rng(1)) for _ in range(2))
+                known = first.keys() <= parameters(self.item.function).keys()
+                _require(known, f"The draw {name!r} gives what is no parameter of the problem.")
+                same = _state(list(first.values())) == _state(list(second.values()))
+                _require(same, f"Two draws of {name!r} with one seed differ. Draw only from rng.")
+
+    def test_inputs_are_untouched(self, graph: Graph) -> None:
+        way, answer, settings = self._answered(graph)
+        before = _state(inputs := [graph, answer, list(settings.values())])
+        way.weigh(graph, answer, settings)
+        _require(_state(inputs) == before, "The problem changed its inputs. Work on a copy.")
+
+    def test_nonsense_is_refused(self, graph: Graph) -> None:
+        way, answer, settings = self._answered(graph)
+        for wrong in [None, *([answer[:-1]] if isinstance(answer, np.ndarray) else [])]:
+            try:
+                way.weigh(graph, wrong, settings)
+            except CutlabError:
+                continue
+            except Exception as error:
+                raise AssertionError(f"For {wrong!r}, raise a CutlabError.") from error
+            raise AssertionError(f"It takes {wrong!r} as an answer. Raise a CutlabError.")
+
+    def test_improving_does_no_harm(self, graph: Graph) -> None:
+        way, answer, settings = self._answered(graph)
+        other = graph.reweighted(graph.w[::-1])  # an answer from elsewhere, as a sample's is
+        before, after = (
+            way.weigh(other, x, settings) for x in (answer, way.improved(other, answer, settings))
+        )
+        loss = before - after if self.item.better == "higher" else after - before
+        _require(loss <= 1e-9 * abs(before), f"improve took {before:g} to {after:g}.")
 
 
 class MetricSuite(_OnGraphs):

@@ -1,6 +1,7 @@
 """Awkward small graphs, and their answers by enumeration, for the conformance suites."""
 
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 from numpy import ndarray as Array
@@ -44,3 +45,12 @@ def true_strengths(graph: Graph) -> Array:
             lightest = all_cuts(Graph.from_edges(u, v, graph.w[inside], n=size))[1].min()
             best[inside] = np.maximum(best[inside], lightest)
     return best
+
+
+def answers_like(graph: Graph, answer: object) -> Iterator[Array]:
+    """Every side, or every choice of parts where those are few. Nothing for any other answer."""
+    like = np.asarray(answer) if isinstance(answer, np.ndarray | list) else np.zeros(0)
+    if like.shape == (graph.n,) and like.dtype.kind in "biu":
+        kinds = max(int(like.max()) + 1, 2)
+        if kinds**graph.n <= 4096:
+            yield from np.array(list(itertools.product(range(kinds), repeat=graph.n)), like.dtype)

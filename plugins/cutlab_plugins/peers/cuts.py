@@ -7,6 +7,7 @@ from pydantic import Field
 
 from cutlab import Cut, Graph, Skip
 
+from .._shared.metis import metis_parts
 from .._shared.structures import whole
 
 
@@ -36,19 +37,7 @@ def viecut(graph: Graph) -> Cut:
 
 def metis(graph: Graph, *, balance: Annotated[float, Field(gt=0, le=0.5)] = 0.45) -> Cut:
     """METIS's multilevel bisection; real weights are rounded to integers for it."""
-    import pymetis
-
-    arcs = graph.adjacency()
-    small = whole(graph) and graph.w.sum() < 2**30
-    weight = arcs.weight if small else np.ceil(arcs.weight * (2**29 / graph.w.sum()))
-    parts = pymetis.part_graph(
-        2,
-        pymetis.CSRAdjacency(arcs.start.astype(np.int64), arcs.head.astype(np.int64)),
-        eweights=weight.astype(np.int64),
-        recursive=False,
-        options=pymetis.Options(ufactor=max(1, int(1000 * (1 - 2 * balance)) - 1), seed=0),
-    )[1]
-    side = np.asarray(parts) == 0
+    side = metis_parts(graph, 2, 0.999 - 2 * balance) == 0
     if min(side.sum(), (~side).sum()) < min(graph.n // 2, balance * graph.n - 1e-9):
         raise Skip(f"METIS did not meet {balance=} on this graph. Lower it, or use bisection.")
     return Cut(graph.cut_value(side), side)

@@ -1,1 +1,1 @@
-"""Algorithms for flows and cuts."""
+"""Solvers: flows between terminals, cuts of the whole graph, and multiway cuts."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._base.errors import CutlabError
 from ..._base.memory import TooLarge, require_memory
-from ..._graph.graph import Graph
+from ..._graph.graph import About, Graph
 from ..._graph.labels import Labels
 from ..archives import checked_zip
 from ..assemble import RawEdges
@@ -19,7 +19,7 @@ from ..source import Source, open_output
 from ..tables import from_array, from_frame, from_matrix
 from ..writing import label_texts, storable_labels
 
-LABELS_KEY, _CLASSES_KEY = "cutlab_labels", b"cutlab_classes"
+LABELS_KEY, _ABOUT_KEY = "cutlab_labels", b"cutlab_vertices"
 
 
 def read_parquet(source: Source) -> RawEdges:
@@ -39,7 +39,7 @@ def read_parquet(source: Source) -> RawEdges:
         if all(str(label) in labels._by_text for label in raw.labels):  # else edited since
             index = np.fromiter(map(labels._find, raw.labels), np.int64, len(raw.labels))
             raw.labels, raw.u, raw.v = labels, index[raw.u], index[raw.v]
-            raw.classes = json.loads(table.schema.metadata.get(_CLASSES_KEY, "null"))
+            raw.about = _stored_about(source, table.schema.metadata, len(labels))
     return raw
 
 
@@ -53,8 +53,11 @@ def write_parquet(graph: Graph, path: Path, extra: dict[str, Any] | None = None)
     extra = {key: _column(values) for key, values in (extra or {}).items()}
     columns = {"source": names.take(graph.u), "target": names.take(graph.v), "weight": graph.w}
     metadata: dict[Any, str] = {LABELS_KEY: json.dumps(storable_labels(graph))}
-    if (classes := getattr(graph, "classes", None)) is not None:
-        metadata[_CLASSES_KEY] = json.dumps(classes.tolist())
+    classes, kinds, weights = getattr(graph, "_about", About())
+    if classes is not None or weights is not None:
+        named = None if classes is None else np.array(kinds, object)[classes].tolist()
+        weighed = None if weights is None else weights.tolist()
+        metadata[_ABOUT_KEY] = json.dumps([named, weighed], default=str)
     table = pyarrow.table(columns | extra, metadata=metadata)
     with open_output(path) as stream:
         pyarrow.parquet.write_table(table, stream)
@@ -153,6 +156,13 @@ def stored_labels(source: Source, stored: bytes) -> Labels:
     except (ValueError, TypeError):
         pass
     raise damaged(source, "a labelled graph", "its labels are damaged")
+
+
+def _stored_about(source: Source, metadata: dict[bytes, bytes], n: int) -> About:
+    try:
+        return About.of(n, *json.loads(metadata.get(_ABOUT_KEY, "[null]")))
+    except (ValueError, TypeError):
+        raise damaged(source, "a labelled graph", "its classes are damaged") from None
 
 
 def damaged(source: object, what: str, cause: object) -> CutlabError:

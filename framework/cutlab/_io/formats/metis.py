@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..._base.errors import notice
-from ..._graph.graph import Graph
+from ..._graph.graph import About, Graph
 from ..assemble import RawEdges
 from ..fields import read_words
 from ..source import Source, open_output
@@ -45,7 +45,12 @@ def read_metis(source: Source) -> RawEdges:
     loops = int((u == v).sum())
     if len(at) + loops != 2 * m:
         source.expect(line, 2 * m, len(at), f"neighbours ({m:,} edges, each listed at both ends)")
-    return RawEdges(commented_labels(source, n, offset), u, v, w, True, words[at].place)
+    raw = RawEdges(commented_labels(source, n, offset), u, v, w, True, words[at].place)
+    if code // 10 % 10:
+        raw.about = About.of(n, None, words[np.flatnonzero(place == code // 100 - skip)].numbers())
+    if kinds > 1 and code // 10 % 10:
+        source.notice(f"each vertex has {kinds} weights; partition balances only the first.")
+    return raw
 
 
 def write_metis(graph: Graph, path: Path) -> None:

@@ -22,6 +22,8 @@ _WORTH_KEEPING = 0.5  # of the edges; a larger sample saves less than it costs
 def solver_for(name: Any, problem: str) -> Solver:
     """A bare function is taken as exact for flows alone, where its answer proves it."""
     solver: Solver = installed().get("solver", name, problem=problem, exact=problem == "max-flow")
+    if solver.problem != problem and isinstance(name, str):
+        solver = installed().displaced.get(("solver", name), solver)
     if solver.problem != problem:
         able = [item.name for item, _ in installed().offers("solver") if item.problem == problem]
         raise CutlabError(

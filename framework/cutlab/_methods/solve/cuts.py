@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.errors import Skip
+from ..._base.errors import Skip, notice
 from ..._graph.answers import Cut
 from ..._graph.graph import Graph
 from ..._io.convert import as_graph
-from ..._plugins.hooks import Solver
-from ..._plugins.params import bind, parameters, validate
-from ..checks import check_cut, check_cut_tree, objective
-from ..cut_error import error_bound
+from ..._plugins.params import validate, yield_to
+from ..._plugins.registry import installed
+from .bounds import error_of
 from .choices import sample_for, solver_for
+from .handling import handling
+from .problems import sparsity
 
 _LP_VERTICES, _LP_EDGES, _FLOW_WORK = 80, 1000, 1e9
 
@@ -24,6 +25,7 @@ def global_min_cut(
     *,
     epsilon: float | None = None,
     via: Any = None,
+    certify: bool | None = None,
     seed: int | None = 0,
     **params: Any,
 ) -> Cut:
@@ -39,6 +41,8 @@ def global_min_cut(
         Solve on a sample that keeps every cut within 1 ± epsilon.
     via : graph-like, optional
         Solve on this sparsifier of `g`.
+    certify : bool, optional
+        Measure the sample's cut error, so as to give a `lower_bound` for `g`.
     seed : int or None
         The same seed gives the same result; None draws a fresh one.
     **params
@@ -64,14 +68,16 @@ def global_min_cut(
     >>> cutlab.global_min_cut(g).value
     1.0
     """
-    graph = as_graph(g)
-    sample = sample_for(graph, epsilon, via, seed, solver_for(solver, "global-min-cut"))
-    found = _cut("global-min-cut", solver, sample, params, seed)
-    if sample is graph and solver_for(solver, "global-min-cut").exact:
-        return Cut(found.value, found.side, found.value)
+    graph, plugin = as_graph(g), solver_for(solver, "global-min-cut")
+    certify = yield_to(plugin, params, certify=certify).get("certify")
+    sample = sample_for(graph, epsilon, via, seed, plugin)
+    found = _checked("global-min-cut", plugin, sample, params, seed)
+    if sample is graph and plugin.exact:
+        return explained(graph, Cut(found.value, found.side, found.value))
     alone = graph.degrees().min(), np.arange(graph.n) == graph.degrees().argmin()
     value, side = min((graph.cut_value(found.side), found.side), alone, key=lambda cut: cut[0])
-    return Cut(float(value), side)
+    bound = found.value / (1 + error_of(graph, sample)) if certify and plugin.exact else None
+    return explained(graph, Cut(float(value), side, bound and min(bound, float(value))))
 
 
 def sparsest_cut(
@@ -129,15 +135,15 @@ def sparsest_cut(
     found = None
     if solver is None and sample.m <= _LP_EDGES and sample.n <= _LP_VERTICES:
         with suppress(Skip):
-            found = _cut("sparsest-cut", "sparsest-cut-lp", sample, params, seed)
+            found = _checked("sparsest-cut", "sparsest-cut-lp", sample, params, seed)
     by_size = "concurrent-flow" if sample.n * sample.m <= _FLOW_WORK else "spectral-sweep"
-    found = found or _cut("sparsest-cut", solver or by_size, sample, params, seed)
+    found = found or _checked("sparsest-cut", solver or by_size, sample, params, seed)
     if sample is graph:
-        return found
-    value, bound = objective("sparsest-cut", graph, found.side), None
+        return explained(graph, found)
+    value, bound = sparsity(graph, found.side), None
     if certify and found.lower_bound is not None:
-        bound = min(value, found.lower_bound / (1 + error_bound(graph, sample)))
-    return Cut(value, found.side, bound)
+        bound = min(value, found.lower_bound / (1 + error_of(graph, sample)))
+    return explained(graph, Cut(value, found.side, bound))
 
 
 def bisect(
@@ -176,7 +182,8 @@ def bisect(
 
     Notes
     -----
-    This is a heuristic without a bound. It costs up to eight eigenvectors.
+    This is a heuristic without a bound. It refines METIS's cut and several spectral ones, which
+    on a dense graph it finds in a sample.
 
     References
     ----------
@@ -191,8 +198,8 @@ def bisect(
     """
     graph = as_graph(g)
     sample = sample_for(graph, epsilon, via, seed, None)
-    side = _cut("bisection", solver, sample, {**params, "balance": balance}, seed).side
-    return Cut(graph.cut_value(side), side)
+    side = _checked("bisection", solver, sample, {**params, "balance": balance}, seed).side
+    return explained(graph, Cut(graph.cut_value(side), side))
 
 
 def cut_tree(g: Any, solver: Any = "gomory-hu", **params: Any) -> Graph:
@@ -226,21 +233,26 @@ def cut_tree(g: Any, solver: Any = "gomory-hu", **params: Any) -> Graph:
     >>> sorted(cutlab.cut_tree(g).w.tolist())[:2]
     [1.0, 4.0]
     """
-    graph = as_graph(g)
-    return check_cut_tree(graph, bind(solver_for(solver, "cut-tree"), params)(graph))
+    return _checked("cut-tree", solver, as_graph(g), params, 0)
 
 
-def require_a_cut(graph: Graph) -> None:
-    if graph.n < 2:
-        raise Skip(f"A cut needs at least two vertices, and this graph has {graph.n}.")
+def _checked(problem: str, name: Any, graph: Graph, params: dict[str, Any], seed: Any) -> Any:
+    solver, item = solver_for(name, problem), installed().get("problem", problem)
+    way = handling(item, solver, validate(solver, params, problem=item), seed)
+    found = way.checked(graph, way.solving()(way.ready(graph)), way.settings())
+    if isinstance(found.answer, Graph):
+        return found.answer
+    return Cut(found.value, np.asarray(found.answer), found.lower_bound)
 
 
-def balance_of(solver: Solver, params: dict[str, Any]) -> float | None:
-    known = parameters(solver.function).get("balance")
-    return validate(solver, params).get("balance", known.default) if known else None
-
-
-def _cut(problem: str, name: Any, graph: Graph, params: dict[str, Any], seed: int | None) -> Cut:
-    solver = solver_for(name, problem)
-    require_a_cut(graph)
-    return check_cut(solver, graph, bind(solver, params, seed)(graph), balance_of(solver, params))
+def explained(graph: Any, cut: Cut, ends: Any = None) -> Cut:
+    """Say why a cut weighs nothing."""
+    pulled = cut.value == 0 and (ends is None or (ends.source.any() and ends.sink.any()))
+    if pulled and isinstance(graph, Graph) and graph._component_count > 1:
+        largest = int(np.bincount(graph.components()).max())
+        notice(
+            f"the cut weighs 0 because the graph is disconnected: the largest of its "
+            f"{graph._component_count:,} components holds {largest:,} of {graph.n:,} vertices. To "
+            "go on with that one, use --largest-component or g.largest_component()."
+        )
+    return cut

@@ -6,7 +6,9 @@ from ..._graph.answers import Cut, Flow
 from ..._graph.digraph import Digraph, Network, undirected
 from ..._io.networks import as_network
 from ..._plugins.params import bind, validate, yield_to
+from .bounds import lower_bound
 from .choices import dividing_may_pay, sample_for, solver_for
+from .cuts import explained
 from .refine import refined
 from .routing import as_flow, route
 from .terminals import Terminals, terminals
@@ -100,6 +102,7 @@ def min_cut(
     directed: bool | None = None,
     epsilon: float | None = None,
     via: Any = None,
+    certify: bool | None = None,
     seed: int | None = 0,
     **params: Any,
 ) -> Cut:
@@ -126,6 +129,9 @@ def min_cut(
         quicker, as it is with the default solver.
     via : graph-like, optional
         Solve on this sparsifier of `g`.
+    certify : bool, optional
+        Give a sample's answer a `lower_bound`. That costs three flows on the sample, and its
+        `cut_error` bound once for all queries.
     seed : int or None
         The same seed gives the same result; None draws a fresh one.
     **params
@@ -160,13 +166,16 @@ def min_cut(
     plugin = solver_for(solver, "max-flow")
     pulls = {"source_capacity": source_capacity, "sink_capacity": sink_capacity}
     graph, ends = _question(g, s, t, **yield_to(plugin, params, directed=directed, **pulls))
+    certify = yield_to(plugin, params, certify=certify).get("certify")
     solve, sample = bind(plugin, params, seed), sample_for(graph, epsilon, via, seed, plugin)
     found = route(sample, ends, plugin, solve, None if params else plugin.with_supply)
     if sample is graph and plugin.exact:
-        return Cut(found.value, found.side, found.value)
+        return explained(graph, Cut(found.value, found.side, found.value), ends)
     if isinstance(graph, Digraph):
         return Cut(ends.value(graph, found.side), found.side)
-    return refined(graph, ends, found.side)
+    cut = refined(graph, ends, found.side)
+    bound = lower_bound(graph, sample, ends, cut) if certify else None
+    return explained(graph, Cut(cut.value, cut.side, bound), ends)
 
 
 def _question(

@@ -14,6 +14,8 @@ from ..._base.errors import CutlabError
 from ..._graph.digraph import Network
 from ..._graph.graph import MAX_TOTAL_WEIGHT, as_weights
 
+KEYWORDS = ("s", "t", "source_capacity", "sink_capacity")
+
 
 @dataclass(frozen=True, eq=False)
 class Terminals:
@@ -65,7 +67,7 @@ def terminals(
     ):
         if group is None and given is None:
             raise CutlabError(f"There is no {role}. Give {name}, {role}_capacity or both.")
-        groups.append(np.zeros(0, int) if group is None else _group(graph, group, name))
+        groups.append(np.zeros(0, int) if group is None else group_of(graph, group, name))
         capacities.append(_capacity(graph, given, f"{role}_capacity"))
         capacities[-1][groups[-1]] = np.inf
     plain = source_capacity is sink_capacity is None and len(groups[0]) == len(groups[1]) == 1
@@ -81,7 +83,7 @@ def terminals(
     return found
 
 
-def _group(graph: Network, given: Any, name: str) -> Array:
+def group_of(graph: Network, given: Any, name: str) -> Array:
     if isinstance(given, np.ndarray) and given.ndim == 0:
         given = given.item()
     if isinstance(given, str | bytes) or not isinstance(given, Iterable):
@@ -113,11 +115,8 @@ def _refuse_a_mask(members: Any, name: str) -> None:
         )
 
 
-def _capacity(graph: Network, given: Any, name: str) -> Array:
-    capacity = np.zeros(graph.n)
-    index: Any
-    if given is None:
-        return capacity
+def by_vertex(graph: Network, given: Any, name: str, absent: float) -> Array:
+    """A fresh array, from one by index or from a mapping by label."""
     try:
         if hasattr(given, "keys"):  # a mapping or a Series
             index = graph.labels._find_all(list(given.keys()))
@@ -125,16 +124,26 @@ def _capacity(graph: Network, given: Any, name: str) -> Array:
             if len(np.unique(index)) < len(index):
                 label = graph.labels[int(np.bincount(index).argmax())]
                 raise CutlabError(f"the vertex {label!r} is listed twice. Keep one.")
-        else:
-            index, amounts = slice(None), as_weights(given)
-        if amounts.shape != capacity[index].shape:
-            raise CutlabError(
-                f"its shape is {np.shape(given)}. Give an array of length {graph.n}, with one "
-                "number for each vertex, or a mapping from labels to numbers."
-            )
+            if absent != absent and len(index) < graph.n:
+                label = graph.labels[int(np.setdiff1d(np.arange(graph.n), index)[0])]
+                raise CutlabError(f"the vertex {label!r} is not listed. Add it.")
+            if amounts.shape == index.shape:
+                (found := np.full(graph.n, absent))[index] = amounts
+                return found
+        elif (amounts := as_weights(given)).shape == (graph.n,):
+            return amounts.copy()
+        raise CutlabError(
+            f"its shape is {np.shape(given)}. Give an array of length {graph.n}, with one "
+            "number for each vertex, or a mapping from labels to numbers."
+        )
     except CutlabError as error:
         raise CutlabError(f"{name}: {error}") from None
-    capacity[index] = amounts
+
+
+def _capacity(graph: Network, given: Any, name: str) -> Array:
+    if given is None:
+        return np.zeros(graph.n)
+    capacity = by_vertex(graph, given, name, 0.0)
     if not capacity.min(initial=0) >= 0:
         x = int(np.argmin(capacity >= 0))
         fault = "negative" if capacity[x] < 0 else "not a number"

@@ -1,47 +1,113 @@
 """Balanced cuts.
 
-Idea: peel off sparse cuts until one side is large enough, then refine by single moves.
+Idea: gather candidates, and refine them by single moves. METIS finds two communities of equal size,
+and degrees find a core and its fringe. Peeling off sparse cuts finds the sides that are made of
+several communities, as does sharing out clusters. A dense graph's candidates come from a sample.
 Invariant: every candidate meets the balance, and refining never makes it heavier.
-Cost: up to eight eigenvectors, and O(m log n) for each pass of refining.
+Cost: three runs of METIS and up to eight eigenvectors, all on the sample, and O(m log n) for each
+pass of refining.
 """
 
 import math
+from collections.abc import Iterator
 from typing import Annotated
 
 import numpy as np
-from numba import int64, uint32
 from numpy import ndarray as Array
 from pydantic import Field
 
 from cutlab import Cut, Graph, Laplacian, kernel
 
-from ..._shared.structures import heap_pop, heap_raise, heap_sink
-from ._sparse_cuts import BestCut, gains, prefix_cuts
+from ..._shared.metis import metis_parts
+from ..._shared.structures import ends
+from ._clusters import regrouped
+from ._moves import refine
+from ._sparse_cuts import BestCut, prefix_cuts
 
-_MOST_CUTS = 8
+_MOST_CUTS, _PASSES, _WALK, _FINALISTS = 8, 20, 12, 4
+_THIN = 12  # edges a vertex, in the sample
+_CLUSTERS = (16, 32)
 
 
 def bisection(graph: Graph, *, balance: Annotated[float, Field(gt=0, le=0.5)] = 0.45) -> Cut:
     """A light cut with at least the share `balance` of the vertices on each side."""
-    n, arcs = graph.n, graph.adjacency()
-    least = max(1, min(n // 2, math.ceil(balance * n - 1e-9)))
-    taken, sides = np.zeros(0, np.intp), []
-    rest, part = np.arange(n), graph
-    for _ in range(_MOST_CUTS):
-        order, size = _sparse_order(part, least - len(taken), n - least - len(taken))
-        for ordered in (order, order[::-1]):  # finish at once along this order, as a candidate
-            whole = np.append(taken, rest[ordered])
-            cuts = prefix_cuts(arcs.start, arcs.head, arcs.weight, whole)[least - 1 : n - least]
-            side = np.zeros(n, bool)
-            side[whole[: least + cuts.argmin()]] = True
-            _refine(arcs.start, arcs.head, arcs.weight, side, least)
-            sides.append(side)
+    least = max(1, min(graph.n // 2, math.ceil(balance * graph.n - 1e-9)))
+    thin = _thin(graph)
+    cuts = _MOST_CUTS if thin is graph else min(graph.m // (20 * thin.m + 1), _MOST_CUTS)
+    sides = [_swept(thin, order, least) for order in _peeled(thin, least, cuts)]
+    sides += [_swept(graph, order, least) for order in _by_degree(graph)]
+    if thin.m and graph.n > 8:
+        side = metis_parts(thin, 2, 0.999 - 2 * balance) == 0
+        sides += [side] * bool(least <= side.sum() <= graph.n - least)
+    if thin is not graph:
+        sides = _lightest(graph, [_refined(thin, side, least) for side in sides])
+        for k in _CLUSTERS:
+            sides += regrouped(graph, thin, k, least) if graph.n > 30 * k else []
+        sides = _lightest(graph, [_refined(graph, side, least, 1) for side in sides])
+    side = min((_refined(graph, side, least) for side in sides), key=graph.cut_value)
+    return Cut(graph.cut_value(side), side)
+
+
+def _lightest(graph: Graph, sides: list[Array]) -> list[Array]:
+    """The finalists, without near copies of a lighter one."""
+    kept: list[Array] = []
+    for side in sorted({x.tobytes(): x for x in sides}.values(), key=graph.cut_value):
+        if all(0.02 < (side != other).mean() < 0.98 for other in kept):
+            kept.append(side)
+    return kept[:_FINALISTS]
+
+
+def _thin(graph: Graph) -> Graph:
+    """A sample by degrees; or the graph, if it is small or sparse."""
+    if graph.m <= max(2 * _THIN * graph.n, 2**15):
+        return graph
+    chance, rng = _chances(*ends(graph), graph.w, graph.degrees()), np.random.default_rng(0)
+    at = np.flatnonzero(rng.random(graph.m) < chance)
+    return Graph.from_edges(graph.u[at], graph.v[at], graph.w[at] / chance[at], n=graph.n)
+
+
+@kernel
+def _chances(u: Array, v: Array, w: Array, degree: Array) -> Array:
+    chance = np.empty(len(w))
+    for e in range(len(w)):
+        chance[e] = min(_THIN * (w[e] / degree[u[e]] + w[e] / degree[v[e]]), 1.0)
+    return chance
+
+
+def _swept(graph: Graph, order: Array, least: int) -> Array:
+    """The lightest prefix of the order that is balanced."""
+    arcs, side = graph.adjacency(), np.zeros(graph.n, bool)
+    cuts = prefix_cuts(arcs.start, arcs.head, arcs.weight, order)[least - 1 : graph.n - least]
+    side[order[: least + cuts.argmin()]] = True
+    return side
+
+
+def _refined(graph: Graph, side: Array, least: int, passes: int = _PASSES) -> Array:
+    arcs = graph.adjacency()
+    refine(arcs.start, arcs.head, arcs.weight, side, least, passes)
+    return side
+
+
+def _by_degree(graph: Graph) -> Iterator[Array]:
+    """The vertices by their own degree, and by the degrees around them."""
+    x = degree = graph.degrees() / max(graph.degrees().max(), 1e-300)
+    yield np.argsort(degree, kind="stable")
+    laplacian, held = Laplacian(graph), np.maximum(graph.degrees(), 1e-300)
+    for _ in range(_WALK):
+        x = x - laplacian @ x / held / 2
+    yield np.argsort(x, kind="stable")
+
+
+def _peeled(graph: Graph, least: int, cuts: int) -> Iterator[Array]:
+    """Take off sparse cuts until they fill a side. Each step's order could also finish at once."""
+    taken, rest, part = np.zeros(0, np.intp), np.arange(graph.n), graph
+    for _ in range(cuts):
+        order, size = _sparse_order(part, least - len(taken), graph.n - least - len(taken))
+        yield from (np.append(taken, rest[ordered]) for ordered in (order, order[::-1]))
         taken, left = np.append(taken, rest[order[:size]]), np.sort(order[size:])
         if len(taken) >= least or len(left) < 2:
             break
         rest, part = rest[left], _induced(part, left)
-    side = min(sides, key=graph.cut_value)
-    return Cut(graph.cut_value(side), side)
 
 
 def _sparse_order(graph: Graph, wanted: int, most: int) -> tuple[Array, int]:
@@ -71,43 +137,3 @@ def _induced(graph: Graph, vertices: Array) -> Graph:
     u, v = number[graph.u], number[graph.v]
     inside = (u >= 0) & (v >= 0)
     return Graph.from_edges(u[inside], v[inside], graph.w[inside], n=len(vertices))
-
-
-@kernel
-def _refine(start: Array, head: Array, weight: Array, side: Array, least: int) -> None:
-    """Fiduccia-Mattheyses passes: move each vertex once, best gain first; keep the best prefix."""
-    n, moves = len(side), np.empty(len(side), np.uint32)
-    heaps, keys, place = np.empty((2, n), np.uint32), np.empty((2, n)), np.empty(n, np.uint32)
-    for _ in range(20):
-        gain, cut = gains(start, head, weight, side)
-        waiting, locked = np.zeros(2, np.int64), np.zeros(n, np.bool_)
-        for x in range(n):
-            own = int(side[x])
-            heap_raise(heaps[own], keys[own], place, waiting[own], uint32(x), gain[x])
-            waiting[own] += 1
-        members, best, kept, steps = waiting.copy(), cut * (1 - 1e-12), 0, 0
-        while steps < kept + max(100, n // 20):
-            own = -1
-            for s in range(2):  # a side may dip one below its least, so that swaps are possible
-                if waiting[s] and members[s] >= least and (own < 0 or keys[s, 0] > keys[own, 0]):
-                    own = s
-            if own < 0:
-                break
-            v = moves[steps] = heap_pop(heaps[own], keys[own], place, waiting[own])
-            waiting[own] -= 1
-            members[own], members[1 - own] = members[own] - 1, members[1 - own] + 1
-            side[v], locked[v], cut, steps = not side[v], True, cut - gain[v], steps + 1
-            for a in range(start[v], start[v + 1]):
-                y, s = head[a], int(side[head[a]])
-                if not locked[y] and s == own:
-                    gain[y] += 2 * weight[a]
-                    heap_raise(heaps[s], keys[s], place, int64(place[y]), y, gain[y])
-                elif not locked[y]:
-                    gain[y] -= 2 * weight[a]
-                    heap_sink(heaps[s], keys[s], place, waiting[s], int64(place[y]), y, gain[y])
-            if cut < best and members[own] >= least:
-                best, kept = cut, steps
-        for i in range(kept, steps):
-            side[moves[i]] = not side[moves[i]]
-        if not kept:
-            break

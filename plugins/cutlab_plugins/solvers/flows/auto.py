@@ -54,7 +54,11 @@ def _hubs(net: FlowNetwork, s: int, t: int) -> bool:
 
 
 def _spread_out(net: FlowNetwork, supply: Array) -> tuple[Preflow, Array]:
-    state = Preflow(np.zeros(len(net.head)), supply.copy())
+    return from_state(net, supply, Preflow(np.zeros(len(net.head)), supply.copy()))
+
+
+def from_state(net: FlowNetwork, supply: Array, state: Preflow) -> tuple[Preflow, Array]:
+    """Go on from a flow within the capacities, for supplies that lie all over the graph."""
     if sparse(net):
         side = augment(net, state, _SEARCH_PASSES * len(net.head))
         if side is not None:

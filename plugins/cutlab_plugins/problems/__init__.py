@@ -1,0 +1,1 @@
+"""Problems beyond a single cut."""
