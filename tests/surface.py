@@ -46,7 +46,9 @@ def describe(thing):
         "parameters": signature(thing),
         "bases": {base.__name__: {} for base in thing.__mro__ if base.__name__[0] != "_"},
         "members": {
-            name: {"parameters": signature(member)} if inspect.isroutine(member) and callable(member) else {}
+            name: {"parameters": signature(member)}
+            if inspect.isroutine(member) and callable(member)
+            else {}
             for name, member in members.items()
         },
     }

@@ -41,7 +41,7 @@ def _registry(files: list[Path] | None) -> Any:
 
 def plugins(files: Files = None, as_json: Json = False) -> None:
     """List the installed plugins and their parameters."""
-    from .._io.catalogue import BUILT_IN
+    from .._io.formats.catalogue import BUILT_IN
     from .._plugins.hooks import KINDS
     from .._plugins.registry import OURS
 
@@ -86,7 +86,7 @@ def _describe(plugin: Any, source: str) -> dict[str, Any]:
 
 def datasets(files: Files = None, as_json: Json = False) -> None:
     """List the public graphs that go by name, with their sizes and credits."""
-    from .._io.download import at_hand, cached_path
+    from .._io.files.download import at_hand, cached_path
 
     found = [
         {

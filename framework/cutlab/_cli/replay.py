@@ -75,8 +75,8 @@ def _save(trial: Any, folder: Path) -> list[str]:
     import pandas
 
     from .._base.atomic import atomic
+    from .._io.formats.lines import storable_labels
     from .._io.writer import write_columns
-    from .._io.writing import storable_labels
 
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -9,7 +9,7 @@ from .._base.columns import Weight
 from .._base.errors import CutlabError
 from .._graph.edges import canonical
 from .._graph.graph import Graph
-from .objects import from_object
+from .edges.objects import from_object
 from .reader import read_graph
 
 

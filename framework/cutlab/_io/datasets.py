@@ -4,7 +4,7 @@ from typing import Any
 
 from .._graph.graph import Graph
 from .._plugins.registry import installed
-from .download import download
+from .files.download import download
 from .reader import read_graph
 
 

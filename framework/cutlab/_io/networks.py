@@ -9,11 +9,11 @@ from typing import Any
 from .._base.errors import CutlabError, holding_notices, notice, suggest
 from .._graph.digraph import Digraph
 from .._plugins.registry import Registry
-from .assemble import Keep
-from .catalogue import format_in
-from .objects import from_object
+from .edges.assemble import Keep
+from .edges.objects import from_object
+from .files.source import Source
+from .formats.catalogue import format_in
 from .reader import read
-from .source import Source
 
 _OPTIONS = ("format", "weight", "repeats", "encoding", "header", "part")
 

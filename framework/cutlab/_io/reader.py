@@ -10,12 +10,12 @@ from .._base.columns import Weight, unweighted
 from .._base.errors import CutlabError
 from .._graph.graph import Graph
 from .._plugins.registry import Registry
-from .archives import member_of, sheet_as_text
-from .assemble import assemble, check_rules
-from .catalogue import built_in, choose_format, format_in, is_built_in
-from .objects import from_object
-from .recognise import announced, weigh_text
-from .source import Source
+from .edges.assemble import assemble, check_rules
+from .edges.objects import from_object
+from .files.archives import member_of, sheet_as_text
+from .files.source import Source
+from .formats.catalogue import built_in, choose_format, format_in, is_built_in
+from .formats.recognise import announced, weigh_text
 
 
 def read_graph(

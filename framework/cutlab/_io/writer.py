@@ -12,9 +12,9 @@ from .._base.atomic import atomic
 from .._base.errors import CutlabError, notice
 from .._graph.graph import Graph
 from .._plugins.registry import installed
-from .catalogue import built_in, choose_format, format_in, is_built_in
 from .convert import as_graph
 from .formats.binary import write_parquet
+from .formats.catalogue import built_in, choose_format, format_in, is_built_in
 from .formats.edge_table import write_table
 
 _MOST_WEIGHT = 2**29

@@ -19,7 +19,7 @@ from .._base.task import (
     Task,
 )
 from .._base.terminal import progress_bar, say
-from .._io.download import at_hand, download
+from .._io.files.download import at_hand, download
 from .._plugins.fingerprint import Fingerprints
 from .._plugins.live import pack
 from .._results.store import Results, Store

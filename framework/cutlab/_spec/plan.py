@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.task import TIMED_STAGES, Call, Task
-from .._io.catalogue import choose_format, is_built_in
+from .._io.formats.catalogue import choose_format, is_built_in
 from .._methods.solve.handling import handling
 from .._plugins.fingerprint import Fingerprints, digest, file_digest
 from .._plugins.hooks import Solver, column_of

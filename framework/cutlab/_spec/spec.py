@@ -15,8 +15,8 @@ from pydantic import Field
 
 from .._base.errors import CutlabError, suggest
 from .._base.task import Timing
-from .._io.catalogue import choose_format
-from .._io.download import cached_path
+from .._io.files.download import cached_path
+from .._io.formats.catalogue import choose_format
 from .._methods.solve.handling import handling
 from .._plugins.hooks import Format, Plugin
 from .._plugins.params import ParameterError, declared, parameters, validate

@@ -13,11 +13,11 @@ from ..._base.errors import CutlabError
 from ..._base.memory import TooLarge, require_memory
 from ..._graph.graph import About, Graph
 from ..._graph.labels import Labels
-from ..archives import checked_zip
-from ..assemble import RawEdges
-from ..source import Source, open_output
-from ..tables import from_array, from_frame, from_matrix
-from ..writing import label_texts, storable_labels
+from ..edges.arrays import from_array, from_frame, from_matrix
+from ..edges.assemble import RawEdges
+from ..files.archives import checked_zip
+from ..files.source import Source, open_output
+from .lines import label_texts, storable_labels
 
 LABELS_KEY, _ABOUT_KEY = "cutlab_labels", b"cutlab_vertices"
 

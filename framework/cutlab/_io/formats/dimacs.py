@@ -8,10 +8,10 @@ import numpy as np
 
 from ..._graph.graph import Graph
 from ..._graph.labels import Labels
-from ..assemble import RawEdges
-from ..fields import Layout, read_rows
-from ..source import Source
-from ..writing import commented_labels, label_comments, plain_suffix, write_lines
+from ..edges.assemble import RawEdges
+from ..files.source import Source
+from ..text.fields import Layout, read_rows
+from .lines import commented_labels, label_comments, plain_suffix, write_lines
 
 
 def read_dimacs(source: Source) -> RawEdges:

@@ -9,9 +9,9 @@ from numpy import ndarray as Array
 from ..._base.errors import CutlabError, count, notice
 from ..._base.text import inert
 from ..._graph.graph import Graph
-from ..dialect import is_number
-from ..numbering import whole_number
-from ..writing import label_texts, plain_suffix, write_lines
+from ..text.dialect import is_number
+from ..text.numbering import whole_number
+from .lines import label_texts, plain_suffix, write_lines
 
 OWN_HEADER = ["source", "target", "weight"]
 

@@ -15,13 +15,13 @@ from ..._base.columns import (
     says_directed,
 )
 from ..._base.errors import CutlabError, count
-from ..assemble import RawEdges
-from ..counts import count_line
-from ..decimals import weights_of
-from ..dialect import Dialect, detect, is_number, split
-from ..fields import BLANKS, Column, read_rows
-from ..numbering import number_vertices
-from ..source import Source
+from ..edges.assemble import RawEdges
+from ..edges.counts import count_line
+from ..files.source import Source
+from ..text.decimals import weights_of
+from ..text.dialect import Dialect, detect, is_number, split
+from ..text.fields import BLANKS, Column, read_rows
+from ..text.numbering import number_vertices
 from .edge_table import OWN_HEADER, write_edgelist
 
 __all__ = ["read_edgelist", "write_edgelist"]

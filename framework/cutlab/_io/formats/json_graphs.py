@@ -8,10 +8,10 @@ import json
 from typing import Any
 
 from ..._base.errors import CutlabError
-from ..assemble import RawEdges
-from ..numbering import parse_labels
-from ..objects import from_records, from_rows
-from ..source import Source
+from ..edges.assemble import RawEdges
+from ..edges.objects import from_records, from_rows
+from ..files.source import Source
+from ..text.numbering import parse_labels
 
 Record = dict[str, Any]
 

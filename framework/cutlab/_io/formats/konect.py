@@ -7,11 +7,11 @@ import numpy as np
 
 from ..._graph.graph import Graph
 from ..._graph.labels import Labels
-from ..assemble import RawEdges
-from ..fields import Layout, read_rows
-from ..numbering import number_vertices
-from ..source import Source
-from ..writing import commented_labels, label_comments, write_lines
+from ..edges.assemble import RawEdges
+from ..files.source import Source
+from ..text.fields import Layout, read_rows
+from ..text.numbering import number_vertices
+from .lines import commented_labels, label_comments, write_lines
 
 
 def read_konect(source: Source) -> RawEdges:

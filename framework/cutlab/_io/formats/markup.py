@@ -10,11 +10,11 @@ import networkx
 
 from ..._base.errors import CutlabError
 from ..._graph.graph import Graph
-from ..assemble import RawEdges
-from ..numbering import parse_labels
-from ..objects import from_networkx
-from ..source import Source, open_output
-from ..writing import label_texts
+from ..edges.assemble import RawEdges
+from ..edges.objects import from_networkx
+from ..files.source import Source, open_output
+from ..text.numbering import parse_labels
+from .lines import label_texts
 
 
 def read_graphml(source: Source) -> RawEdges:

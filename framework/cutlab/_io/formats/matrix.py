@@ -10,14 +10,14 @@ from numpy import ndarray as Array
 from ..._base.columns import known_ends
 from ..._base.errors import CutlabError, holding_notices
 from ..._graph.labels import Labels
-from ..assemble import RawEdges
-from ..decimals import weights_of
-from ..dialect import Dialect, detect, is_number
-from ..fields import Column, read_rows
-from ..numbering import parse_labels
-from ..source import Source
-from ..squares import like_a_matrix, weigh
-from ..tables import EITHER, from_matrix
+from ..edges.arrays import EITHER, from_matrix
+from ..edges.assemble import RawEdges
+from ..edges.squares import like_a_matrix, weigh
+from ..files.source import Source
+from ..text.decimals import weights_of
+from ..text.dialect import Dialect, detect, is_number
+from ..text.fields import Column, read_rows
+from ..text.numbering import parse_labels
 
 
 class Square(NamedTuple):

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from ..._graph.graph import Graph
-from ..assemble import RawEdges
-from ..fields import Layout, read_rows, read_words
-from ..source import Source
-from ..writing import commented_labels, label_comments, write_lines
+from ..edges.assemble import RawEdges
+from ..files.source import Source
+from ..text.fields import Layout, read_rows, read_words
+from .lines import commented_labels, label_comments, write_lines
 
 _BANNER = "%%MatrixMarket matrix coordinate real symmetric"
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..._base.errors import notice
 from ..._graph.graph import About, Graph
-from ..assemble import RawEdges
-from ..fields import read_words
-from ..source import Source, open_output
-from ..writing import commented_labels, label_comments, number_texts
+from ..edges.assemble import RawEdges
+from ..files.source import Source, open_output
+from ..text.fields import read_words
+from .lines import commented_labels, label_comments, number_texts
 
 
 def read_metis(source: Source) -> RawEdges:

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..._base.errors import CutlabError
 from ..._graph.labels import Labels
-from ..assemble import RawEdges
-from ..dialect import split
-from ..numbering import parse_labels
-from ..source import Source
+from ..edges.assemble import RawEdges
+from ..files.source import Source
+from ..text.dialect import split
+from ..text.numbering import parse_labels
 
 Entry = tuple[int, str, str | None, str]  # a line, a vertex, perhaps a neighbour, and a weight
 

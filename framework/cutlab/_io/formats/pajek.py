@@ -7,10 +7,10 @@ import numpy as np
 
 from ..._graph.graph import Graph
 from ..._graph.labels import Labels
-from ..assemble import RawEdges
-from ..numbering import parse_labels
-from ..source import Source
-from ..writing import label_texts, write_lines
+from ..edges.assemble import RawEdges
+from ..files.source import Source
+from ..text.numbering import parse_labels
+from .lines import label_texts, write_lines
 
 _SECTIONS = ("*vertices", "*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 

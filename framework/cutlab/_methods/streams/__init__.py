@@ -13,9 +13,9 @@ from ..._base.machines import Parcel, job_count
 from ..._base.terminal import progress_bar, say, watched
 from ..._graph.graph import Graph
 from ..._graph.labels import Labels
-from ..._io.assemble import check_rules
-from ..._io.pieces import Piece
-from ..._io.stream import Options, Stream
+from ..._io.edges.assemble import check_rules
+from ..._io.tables.pieces import Piece
+from ..._io.tables.table import Options, Stream
 from ..._plugins.params import random_stream, validate
 from ..._plugins.registry import installed
 from . import steps

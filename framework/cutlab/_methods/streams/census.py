@@ -14,7 +14,7 @@ from ..._base.jit import kernel
 from ..._graph.edges import frozen
 from ..._graph.graph import check_weights
 from ..._graph.labels import Labels
-from ..._io.assemble import RawEdges
+from ..._io.edges.assemble import RawEdges
 from .guide import mix
 from .parts import Part
 

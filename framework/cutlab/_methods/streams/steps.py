@@ -15,7 +15,7 @@ from numpy import ndarray as Array
 from ..._base.errors import CutlabError, holding_notices
 from ..._base.jit import kernel
 from ..._graph.graph import Graph
-from ..._io.pieces import Piece, Span
+from ..._io.tables.pieces import Piece, Span
 from ..._plugins.params import bind
 from ..._plugins.registry import installed
 from ..samples import default_estimator

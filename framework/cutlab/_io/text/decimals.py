@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy import ndarray as Array
 
-from .._base.errors import CutlabError
+from ..._base.errors import CutlabError
 from .fields import Column, floats
 
 _GAP = " '\u00a0\u202f\u2009\u2019"

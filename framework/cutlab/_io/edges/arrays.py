@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy import ndarray as Array
 
-from .._base.columns import (
+from ..._base.columns import (
     Weight,
     choose_columns,
     known_direction,
@@ -13,11 +13,11 @@ from .._base.columns import (
     says_directed,
     unweighted,
 )
-from .._base.errors import CutlabError, notice
-from .._graph.graph import as_weights, check_size
-from .._graph.labels import Labels
+from ..._base.errors import CutlabError, notice
+from ..._graph.graph import as_weights, check_size
+from ..._graph.labels import Labels
+from ..text.numbering import number_integers
 from .assemble import RawEdges
-from .numbering import number_integers
 from .squares import like_a_matrix, weigh
 
 EITHER = "it fits both a matrix and a list of edges. Set format to matrix or edgelist."

@@ -3,12 +3,12 @@
 import codecs
 import re
 
-from .._base.errors import CutlabError, holding_notices
-from .._base.text import decode
-from .archives import zip_kind
-from .dialect import Dialect, is_number
-from .formats.matrix import bare_dialect, is_matrix
-from .source import Source
+from ..._base.errors import CutlabError, holding_notices
+from ..._base.text import decode
+from ..files.archives import zip_kind
+from ..files.source import Source
+from ..text.dialect import Dialect, is_number
+from .matrix import bare_dialect, is_matrix
 
 _MAGIC = {b"\x93NUMPY": "npy", b"PAR1\x15": "parquet", b"MATLAB ": "mat"}
 _ANNOUNCEMENTS = {

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.columns import Weight, unweighted
-from .._base.errors import CutlabError
-from .._graph.labels import Labels
-from .assemble import RawEdges
-from .formats.binary import damaged
-from .formats.edgelist import Plan, parse_edges, without_dictionaries
-from .source import Source
-from .tables import from_table
+from ..._base.columns import Weight, unweighted
+from ..._base.errors import CutlabError
+from ..._graph.labels import Labels
+from ..edges.arrays import from_table
+from ..edges.assemble import RawEdges
+from ..files.source import Source
+from ..formats.binary import damaged
+from ..formats.edgelist import Plan, parse_edges, without_dictionaries
 
 Span = tuple[int, int]  # the least and the greatest id
 

@@ -7,8 +7,8 @@ import zipfile
 import zlib
 from pathlib import PurePosixPath
 
-from .._base.errors import CutlabError
-from .._base.memory import require_memory
+from ..._base.errors import CutlabError
+from ..._base.memory import require_memory
 from .source import Source
 
 BESIDE = re.compile(

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from .._base.columns import known_weight
-from .._base.errors import CutlabError
-from .decimals import weights_of
-from .dialect import detect, is_number
-from .fields import read_rows
-from .source import Source
+from ..._base.columns import known_weight
+from ..._base.errors import CutlabError
+from ..files.source import Source
+from ..text.decimals import weights_of
+from ..text.dialect import detect, is_number
+from ..text.fields import read_rows
 
 
 def read_amounts(path: Path) -> dict[str, float]:

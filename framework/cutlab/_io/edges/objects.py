@@ -7,14 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .._base.columns import Weight, choose_weight, unweighted
-from .._base.errors import CutlabError, count, notice, suggest
-from .._graph.digraph import Digraph
-from .._graph.graph import Graph
-from .._graph.labels import Labels
-from .assemble import Keep, RawEdges, assemble, check_rules
-from .squares import weigh
-from .tables import (
+from ..._base.columns import Weight, choose_weight, unweighted
+from ..._base.errors import CutlabError, count, notice, suggest
+from ..._graph.digraph import Digraph
+from ..._graph.graph import Graph
+from ..._graph.labels import Labels
+from .arrays import (
     EITHER,
     from_array,
     from_edge_index,
@@ -23,6 +21,8 @@ from .tables import (
     from_table,
     numbers,
 )
+from .assemble import Keep, RawEdges, assemble, check_rules
+from .squares import weigh
 
 _FORMATS = ("matrix", "edgelist", "edge-index")
 

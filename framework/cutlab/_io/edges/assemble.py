@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy import ndarray as Array
 
-from .._base.errors import CutlabError, count, notice, suggest
-from .._graph.arcs import canonical_arcs
-from .._graph.digraph import Digraph, check_capacities
-from .._graph.edges import canonical
-from .._graph.graph import About, Graph, check_size, check_weights, report_dropped
-from .._graph.labels import Labels
+from ..._base.errors import CutlabError, count, notice, suggest
+from ..._graph.arcs import canonical_arcs
+from ..._graph.digraph import Digraph, check_capacities
+from ..._graph.edges import canonical
+from ..._graph.graph import About, Graph, check_size, check_weights, report_dropped
+from ..._graph.labels import Labels
 
 
 class Keep(Enum):

@@ -5,10 +5,10 @@ from itertools import islice
 
 import numpy as np
 
-from .._graph.labels import Labels
+from ..._graph.labels import Labels
+from ..files.source import Source
+from ..text.dialect import Dialect, split
 from .assemble import RawEdges
-from .dialect import Dialect, split
-from .source import Source
 
 
 @dataclass

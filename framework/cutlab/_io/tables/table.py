@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.columns import Weight, choose_columns, known_direction
-from .._base.errors import CutlabError, notice
-from .._plugins.registry import installed
-from .archives import BESIDE
-from .catalogue import choose_format
-from .formats.binary import LABELS_KEY, damaged, stored_labels
-from .objects import is_a
+from ..._base.columns import Weight, choose_columns, known_direction
+from ..._base.errors import CutlabError, notice
+from ..._plugins.registry import installed
+from ..edges.objects import is_a
+from ..files.archives import BESIDE
+from ..files.source import Source
+from ..formats.binary import LABELS_KEY, damaged, stored_labels
+from ..formats.catalogue import choose_format
+from .lines import TextStream
 from .pieces import Piece, RowGroups, Table, Vertices
-from .source import Source
-from .text_stream import TextStream
 
 
 class Options(NamedTuple):

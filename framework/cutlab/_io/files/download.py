@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
-from .._base.atomic import atomic, scratch
-from .._base.errors import CutlabError, notice
-from .._base.terminal import say
+from ..._base.atomic import atomic, scratch
+from ..._base.errors import CutlabError, notice
+from ..._base.terminal import say
 
 _TRIES, _FIRST_WAIT, _LONGEST_WAIT = 5, 0.25, 30.0
 _PASSING = (408, 425, 429, 500, 502, 503, 504)

@@ -9,15 +9,15 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import IO, Any
 
-from .._base.errors import CutlabError, holding_notices
-from .._base.text import marked_encoding
-from .._graph.labels import Labels
-from .._plugins.registry import installed
-from .counts import Counts, count_line
-from .formats.edgelist import plan_edgelist
+from ..._base.errors import CutlabError, holding_notices
+from ..._base.text import marked_encoding
+from ..._graph.labels import Labels
+from ..._plugins.registry import installed
+from ..edges.counts import Counts, count_line
+from ..files.source import Source, packer
+from ..formats.edgelist import plan_edgelist
+from ..reader import identify
 from .pieces import Lines, Piece, Tally, Vertices
-from .reader import identify
-from .source import Source, packer
 
 _HEAD = 2**18
 _LINE = 16  # bytes, in a short line

@@ -13,11 +13,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
-from .._base.columns import Weight
-from .._base.errors import CutlabError, notice, suggest
-from .._base.memory import format_bytes, require_memory
-from .._base.text import decode
-from .._graph.graph import check_size
+from ..._base.columns import Weight
+from ..._base.errors import CutlabError, notice, suggest
+from ..._base.memory import format_bytes, require_memory
+from ..._base.text import decode
+from ..._graph.graph import check_size
 
 COMPRESSION: dict[str, Any] = {".gz": gzip, ".bz2": bz2, ".xz": lzma}
 _MAGIC = {rb"\x1f\x8b": gzip, rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2, rb"\xfd7zXZ\x00": lzma}

@@ -4,9 +4,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from .._base.errors import CutlabError, suggest
-from .._plugins.registry import Registry, installed
-from .source import COMPRESSION
+from ..._base.errors import CutlabError, suggest
+from ..._plugins.registry import Registry, installed
+from ..files.source import COMPRESSION
 
 # name: (module, extensions). A module has read_NAME(source) and perhaps write_NAME(graph, path).
 # A container has none: its content is read as a file of its own.
@@ -74,6 +74,4 @@ def is_built_in(name: str, registry: Registry) -> bool:
 def built_in(verb: str, name: str) -> Any:
     if not BUILT_IN[name][0]:
         return None
-    return getattr(
-        import_module(f".formats.{BUILT_IN[name][0]}", __package__), f"{verb}_{name}", None
-    )
+    return getattr(import_module(f".{BUILT_IN[name][0]}", __package__), f"{verb}_{name}", None)

@@ -6,10 +6,10 @@ from decimal import Decimal
 import numpy as np
 from numpy import ndarray as Array
 
-from .._base.jit import kernel
-from .._base.text import from_inert
-from .._graph.edges import frozen
-from .._graph.labels import Labels
+from ..._base.jit import kernel
+from ..._base.text import from_inert
+from ..._graph.edges import frozen
+from ..._graph.labels import Labels
 from .fields import Column
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")

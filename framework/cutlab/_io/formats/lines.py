@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy import ndarray as Array
 
-from .._base.errors import CutlabError, notice
-from .._graph.graph import Graph
-from .._graph.labels import Labels
-from .source import COMPRESSION, Source, open_output
+from ..._base.errors import CutlabError, notice
+from ..._graph.graph import Graph
+from ..._graph.labels import Labels
+from ..files.source import COMPRESSION, Source, open_output
 
 _CHUNK = 2**18
 _MARK = "cutlab-label"

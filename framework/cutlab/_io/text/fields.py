@@ -7,11 +7,11 @@ import numpy as np
 from numba import int64, uint8, uint64
 from numpy import ndarray as Array
 
-from .._base.errors import count
-from .._base.jit import kernel
-from .._base.memory import require_memory
-from .._graph.edges import frozen
-from .source import Source
+from ..._base.errors import count
+from ..._base.jit import kernel
+from ..._base.memory import require_memory
+from ..._graph.edges import frozen
+from ..files.source import Source
 
 BLANKS = 32  # as a separator: any run of spaces and tabs
 _QUOTE, _NEWLINE, _TAB, _MINUS, _POINT, _ZERO = 34, 10, 9, 45, 46, 48

@@ -1,0 +1,1 @@
+"""The one table reader. Graphs, streams, points and capacities are built on it."""
