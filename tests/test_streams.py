@@ -230,7 +230,8 @@ def test_too_little_memory_is_refused_at_once_with_an_amount_that_does():
 
     with pytest.raises(CutlabError, match="it needs about") as error:
         sparsify_stream(iter(pytest.fail, None), edges=10**7, memory="1GiB")
-    assert budget.Budget.plan(re.search(r"about (.*?B)", str(error.value))[1], 10**7).hold > 10**7
+    enough, roomy = re.search(r"about (.*?B)", str(error.value))[1], budget.Ceiling(2**40, 0, "")
+    assert budget.Budget.plan(enough, 10**7, roomy).hold > 10**7
     with pytest.raises(CutlabError, match=r"vertices: it needs about"):
         sparsify_stream(endless(), edges=1000, memory="350MiB")
 

@@ -16,6 +16,7 @@ from ._io.convert import as_graph as as_graph
 from ._io.datasets import load_dataset as load_dataset
 from ._io.networks import read_digraph as read_digraph
 from ._io.reader import read_graph as read_graph
+from ._io.tables.records import read_table as read_table
 from ._io.writer import write_graph as write_graph
 from ._methods.cut_error import cut_error as cut_error
 from ._methods.generate import generate as generate

@@ -21,7 +21,7 @@ _DIRECTIONS = ("type", "directed", "direction", "edgetype")
 _NOT_WEIGHTS = ("", "id", "key", "label", *_DIRECTIONS)
 
 
-def _plain(name: Any) -> str:
+def plain_name(name: Any) -> str:
     return re.sub(r"[\W_]+", "", re.sub(r"\(.*\)\s*$", "", str(name)).lower())
 
 
@@ -31,7 +31,7 @@ def unweighted(weight: Weight) -> bool:
 
 def known_ends(names: Sequence[str]) -> tuple[int, int] | None:
     """The positions of a pair such as source and target, or FromNodeId and ToNodeId."""
-    plain = [_plain(name) for name in names]
+    plain = [plain_name(name) for name in names]
     bare = [re.sub(r"(?<=.)(node|vertex)?(id|name|label)?$", "", name, count=1) for name in plain]
     for spelling in (plain, bare):
         for first, second in _ENDS:
@@ -42,24 +42,28 @@ def known_ends(names: Sequence[str]) -> tuple[int, int] | None:
 
 def one_way(names: Sequence[Any]) -> str:
     """Given those of the ends and the weight: the names, if they suggest a network of arcs."""
-    plain = tuple(map(_plain, names))
+    plain = tuple(map(plain_name, names))
     suggests = plain[2:] in (("capacity",), ("cap",)) or plain[:2] in _ONE_WAY
     return ", ".join(map(repr, names)) if suggests else ""
 
 
 def known_weight(names: Sequence[Any]) -> int | None:
-    plain = [_plain(name) for name in names]
+    plain = [plain_name(name) for name in names]
     return next((plain.index(name) for name in _WEIGHTS if name in plain), None)
 
 
 def known_direction(names: Sequence[Any]) -> int | None:
     """The position of a column that may say of each edge whether it is directed."""
-    return next((i for i, name in enumerate(names) if _plain(name) in _DIRECTIONS), None)
+    return next((i for i, name in enumerate(names) if plain_name(name) in _DIRECTIONS), None)
+
+
+def is_total(label: Any) -> bool:
+    return isinstance(label, str) and plain_name(label) in ("total", "totals", "grandtotal", "sum")
 
 
 def says_directed(name: Any, value: Any) -> bool:
     word = str(value).strip().lower()
-    return word == "directed" or (_plain(name) == "directed" and word in ("true", "1", "yes"))
+    return word == "directed" or (plain_name(name) == "directed" and word in ("true", "1", "yes"))
 
 
 def choose_weight(names: Sequence[Any], weight: Weight, source: str) -> Any:
@@ -68,24 +72,24 @@ def choose_weight(names: Sequence[Any], weight: Weight, source: str) -> Any:
         return None
     if weight is not None and weight is not True:
         matches = [name for name in names if name == weight]
-        matches += [name for name in names if _plain(name) == _plain(weight)]
+        matches += [name for name in names if plain_name(name) == plain_name(weight)]
         if not matches:
             hint = suggest(weight, map(str, names))
             raise CutlabError(f"{source} has nothing named {weight!r} to use as weight. {hint}")
         return matches[0]
     if (found := known_weight(names)) is not None:
-        if rivals := [n for n in names if _plain(n) in _WEIGHTS and n != names[found]]:
+        if rivals := [n for n in names if plain_name(n) in _WEIGHTS and n != names[found]]:
             notice(
                 f"{source}: took {names[found]!r} as the weight, and not {rivals[0]!r}. "
                 "Set weight to choose."
             )
             return names[found]
-        if _plain(names[found]) in ("value", "count"):
+        if plain_name(names[found]) in ("value", "count"):
             notice(
                 f"{source}: took {names[found]!r} as the weight. Set weight to none to ignore it."
             )
         return names[found]
-    if others := [repr(name) for name in names if _plain(name) not in _NOT_WEIGHTS]:
+    if others := [repr(name) for name in names if plain_name(name) not in _NOT_WEIGHTS]:
         notice(f"{source}: all weights are 1. To use {' or '.join(others[:4])}, set weight to it.")
     return None
 

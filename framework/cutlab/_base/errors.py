@@ -2,8 +2,9 @@
 
 import difflib
 import os
+import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -76,6 +77,18 @@ def holding_notices() -> Iterator[list[str]]:
         yield held
     finally:
         _held.reset(token)
+
+
+def once_each() -> Callable[[str], None]:
+    """What gives a notice, unless one like it came before, about another file or line."""
+    kinds: set[str] = set()
+
+    def tell(message: str) -> None:
+        if (kind := re.sub(r"\d+|'.*?'", "", message.partition(": ")[2])) not in kinds:
+            kinds.add(kind)
+            notice(message)
+
+    return tell
 
 
 def suggest(name: object, valid: Iterable[str]) -> str:

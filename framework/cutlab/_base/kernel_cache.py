@@ -3,10 +3,12 @@
 numba's own cache goes by a file's date, which a wheel does not keep; it misses an edit to a kernel
 in another file; and processes that share its index can race. Here each version is one file, written
 whole, whose name is a digest of the code, the types, the processor and the compiler. So a file is
-either right for this process or never opened.
+either right for this process or never opened. It is code, so none is taken from where others can
+write.
 """
 
 import hashlib
+import itertools
 import os
 import pickle
 import stat
@@ -75,8 +77,8 @@ class KernelCache:
 
     def find(self, signature: Any, codegen: Any) -> Path | None:
         name = self.name(signature, codegen)
-        found = (folder / name for folder in self._folders() if os.path.isfile(folder / name))
-        return next(found, SHIPPED / name if os.path.isfile(SHIPPED / name) else None)
+        files = (folder / name for folder in itertools.chain(self._folders(), [SHIPPED]))
+        return next((file for file in files if _guarded(file) and _guarded(file.parent)), None)
 
     def name(self, signature: Any, codegen: Any) -> str:
         settings = [str(getattr(numba.config, name, "")) for name in _SETTINGS]
@@ -109,8 +111,11 @@ class KernelCache:
         for folder in self._folders():
             temporary = folder / f".{uuid.uuid4().hex}"
             try:
-                folder.mkdir(parents=True, exist_ok=True)
+                folder.mkdir(0o755, parents=True, exist_ok=True)
+                if not _guarded(folder):
+                    continue
                 temporary.write_bytes(data)
+                temporary.chmod(temporary.stat().st_mode & ~0o022)
                 os.replace(temporary, folder / name)
             except OSError:
                 with suppress(OSError):
@@ -176,8 +181,34 @@ def nested_code(code: types.CodeType) -> Iterator[types.CodeType]:
             yield from nested_code(constant)
 
 
+def _guarded(path: Path) -> bool:
+    """Whether it exists, and only those can write to it who could change cutlab's code anyway."""
+    try:
+        found = path.stat()
+        if sys.platform == "win32":  # its modes say nothing of who may write
+            return True
+        owned = found.st_uid in (0, os.getuid(), PACKAGE.stat().st_uid)
+    except OSError:
+        return False
+    by_group = found.st_mode & stat.S_IWGRP and not _alone_in(found.st_gid, found.st_uid)
+    return owned and not by_group and not found.st_mode & stat.S_IWOTH
+
+
+@cache
+def _alone_in(group: int, user: int) -> bool:
+    """Many systems give each user a group of the same name, which may write to all their files."""
+    import grp
+    import pwd
+
+    try:
+        entry, name = grp.getgrgid(group), pwd.getpwuid(user).pw_name
+    except KeyError:
+        return False
+    return user != 0 and entry.gr_name == name and set(entry.gr_mem) <= {name}
+
+
 def _private_folder() -> Iterator[Path]:
-    """A temporary folder that only this user can write to, since a cache holds code."""
+    """A temporary folder of this user's own."""
     try:
         folder = Path(tempfile.gettempdir(), f"cutlab-kernels-{os.getuid()}")
         folder.mkdir(mode=0o700, exist_ok=True)

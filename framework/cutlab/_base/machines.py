@@ -1,18 +1,17 @@
 """This machine's cores, and the connection to a Dask cluster."""
 
 import logging
-import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from .errors import CutlabError, notice
+from .limits import cores
 
 
 def job_count(jobs: int | None) -> int:
-    """One for each core, unless given."""
-    if jobs is None:
-        jobs = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    """One for each core that may be used, unless given."""
+    jobs = cores() if jobs is None else jobs
     if not isinstance(jobs, int) or jobs < 1:
         raise CutlabError(f"jobs cannot be {jobs!r}. Give a whole number, 1 or more.")
     return jobs
@@ -29,24 +28,36 @@ class Parcel:
 
 
 @contextmanager
-def dask_client(address: str, jobs: int) -> Iterator[Any]:
-    """A client of the scheduler at `address`; for "local", of a new one with `jobs` workers."""
+def dask_client(scheduler: Any, jobs: int) -> Iterator[Any]:
+    """The caller's own client, which stays open; or one of a cluster, or of an address.
+
+    For "local", that is a new cluster with `jobs` workers.
+    """
     try:
         import distributed
     except ImportError:
         raise CutlabError("A scheduler needs Dask. Install cutlab's 'cluster' extra.") from None
     with ExitStack() as stack:
-        if address == "local":
-            address = stack.enter_context(_local_cluster(jobs)).scheduler_address
-        try:
-            client = distributed.Client(address, timeout=15, set_as_default=False)
-        except (OSError, ValueError, TypeError) as error:
+        if scheduler == "local":
+            scheduler = stack.enter_context(_local_cluster(jobs)).scheduler_address
+        if isinstance(client := scheduler, distributed.Client):
+            if client.status != "running":
+                raise CutlabError("The Dask client is closed. Pass one that is connected.")
+        elif isinstance(scheduler, str) or hasattr(scheduler, "scheduler_address"):
+            try:
+                client = distributed.Client(scheduler, timeout=15, set_as_default=False)
+            except (OSError, ValueError, TypeError, RuntimeError) as error:
+                raise CutlabError(
+                    f"No Dask scheduler answers at {scheduler} ({error}). Check it, or use "
+                    "'local'. For TLS, pass a Client."
+                ) from None
+            stack.enter_context(client)
+        else:
             raise CutlabError(
-                f"No Dask scheduler answers at {address} ({error}). Check it, or use 'local'."
-            ) from None
-        stack.enter_context(client)
+                f"scheduler cannot be {scheduler!r}. Give an address, a Dask Client or 'local'."
+            )
         if not client.nthreads():
-            notice(f"the scheduler at {address} has no workers yet; waiting for one.")
+            notice("the Dask scheduler has no workers yet; waiting for one.")
         yield client
 
 

@@ -1,7 +1,6 @@
 """Refusing work that cannot fit in memory, before it starts."""
 
-from pathlib import Path
-
+from . import limits
 from .errors import CutlabError
 
 _ALWAYS_FITS = 256 * 2**20
@@ -23,8 +22,8 @@ def require_memory(size: float, what: str) -> None:
 
     Notes
     -----
-    Raises a `CutlabError` that gives the estimate. A container's limit counts. Sizes under 256 MiB
-    pass without a look at the machine.
+    Raises a `CutlabError` that gives the estimate. The limits of cgroups and of ulimit count. Sizes
+    under 256 MiB pass without a look at the machine.
 
     Examples
     --------
@@ -45,11 +44,4 @@ def format_bytes(size: float) -> str:
 
 
 def available() -> float:
-    import psutil
-
-    free = float(psutil.virtual_memory().available)
-    try:  # a container's limit can be far below the machine's
-        limit = int(Path("/sys/fs/cgroup/memory.max").read_text())
-    except (OSError, ValueError):
-        return free
-    return min(free, float(limit - psutil.Process().memory_info().rss))
+    return limits.memory().free

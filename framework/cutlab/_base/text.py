@@ -68,6 +68,11 @@ def from_inert(text: str) -> str:
     return text[1:] if text.startswith("'") and inert(text[1:]) == text else text
 
 
+def one_line(text: str) -> str:
+    """A name with its line breaks spelt out as well, so that it cannot pass for a line of output."""
+    return re.sub("[\n\u2028\u2029]", lambda found: ascii(found[0])[1:-1], printable(text))
+
+
 def printable(text: str) -> str:
     """With control characters spelt out, so that it cannot steer a terminal."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)

@@ -111,7 +111,7 @@ def _terminals(
     *tables: Path | None,
 ) -> Result:
     """The keywords of `cutlab.min_cut`; none if no terminal was named."""
-    from .._io.tables.amounts import read_amounts
+    from .._io.tables.records import read_amounts
 
     if (s is None) != (t is None):
         raise CutlabError("Give both S and T, or neither. --source and --sink name one alone.")

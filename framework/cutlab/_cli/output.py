@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .._base.text import printable
+from .._base.text import one_line, printable
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 _MOST_LABELS, _MOST_ROWS, _MOST_TABLES = 12, 16, 6
@@ -21,7 +21,7 @@ def show(result: dict[str, Any], as_json: bool) -> None:
         return show_json(result)
     width = max(map(len, result))
     for key, value in result.items():
-        print(printable(f"{key.replace('_', ' '):{width}}  {text(value)}"))
+        print(one_line(f"{key.replace('_', ' '):{width}}  {text(value)}"))
 
 
 def show_json(result: Any) -> None:
@@ -51,7 +51,7 @@ def show_table(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
     columns = (Column(name, overflow="fold") for name in header)
     table = Table(*columns, box=None, pad_edge=False, header_style="underline")
     for row in rows:
-        table.add_row(*(printable(str(cell)) for cell in row))
+        table.add_row(*(one_line(str(cell)) for cell in row))
     width = None if sys.stdout.isatty() else 200
     Console(markup=False, highlight=False, emoji=False, width=width).print(table)
 

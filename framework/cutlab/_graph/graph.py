@@ -363,9 +363,22 @@ def as_weights(values: ArrayLike) -> np.ndarray:
     try:
         if np.iscomplexobj(values):
             raise TypeError("these are complex")
-        return np.ascontiguousarray(values, dtype=np.float64)
+        found = np.ascontiguousarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise CutlabError(f"Weights must be real numbers: {error}.") from None
+    kind = getattr(getattr(values, "dtype", None), "kind", "O")
+    if kind in "iuO" and found.max(initial=0) >= 2**53:
+        mind_rounding(np.asarray(values, object).ravel()[found.ravel() >= 2**53], "")
+    return found
+
+
+def mind_rounding(values: Iterable[Any], prefix: str) -> None:
+    for x in values:
+        if isinstance(x, int | np.integer) and int(float(x)) != int(x):
+            return notice(
+                f"{prefix}{x} was rounded to {float(x):.0f}: weights are floats, which hold whole "
+                "numbers exactly up to 2^53. Scale them down if such a difference matters."
+            )
 
 
 def check_weights(w: np.ndarray, place: Any = "edge {}".format) -> None:

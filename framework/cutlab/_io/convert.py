@@ -9,7 +9,7 @@ from .._base.columns import Weight
 from .._base.errors import CutlabError
 from .._graph.edges import canonical
 from .._graph.graph import Graph
-from .edges.objects import from_object
+from .objects import from_object
 from .reader import read_graph
 
 
@@ -26,9 +26,10 @@ def as_graph(
     Parameters
     ----------
     x : object
-        A Graph; a path; a networkx, igraph or NetworKit graph; a sparse matrix, a square array or a
-        DataFrame whose index equals its columns; a pandas or Arrow edge table; a list of tuples; or
-        a 2 × m ``edge_index``, alone, paired with its weights, or as an attribute.
+        A Graph; a path; a networkx, igraph or NetworKit graph; a sparse matrix, a square array, a
+        crosstab or a DataFrame whose index equals its columns; a pandas, polars, Dask or Arrow edge
+        table, or a Series by pairs; a list of tuples; or a 2 × m
+        ``edge_index``, alone, paired with its weights, or as an attribute.
     weight : str, int or False, optional
         The column or attribute that holds the weights, or a column's number from 1. "none" gives
         unit weights.

@@ -10,9 +10,9 @@ from .._base.errors import CutlabError, holding_notices, notice, suggest
 from .._graph.digraph import Digraph
 from .._plugins.registry import Registry
 from .edges.assemble import Keep
-from .edges.objects import from_object
 from .files.source import Source
 from .formats.catalogue import format_in
+from .objects import from_object
 from .reader import read
 
 _OPTIONS = ("format", "weight", "repeats", "encoding", "header", "part")

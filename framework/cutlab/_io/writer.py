@@ -15,7 +15,7 @@ from .._plugins.registry import installed
 from .convert import as_graph
 from .formats.binary import write_parquet
 from .formats.catalogue import built_in, choose_format, format_in, is_built_in
-from .formats.edge_table import write_table
+from .formats.edgelist import write_table
 
 _MOST_WEIGHT = 2**29
 

@@ -25,8 +25,15 @@ def digest(*parts: Any) -> str:
 
 
 def file_digest(path: Path) -> str:
+    if path.is_dir():
+        return digest({name: file_digest(file) for name, file in files_in(path).items()})
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()[:24]
+
+
+def files_in(folder: Path) -> dict[str, Path]:
+    files = sorted(file for file in folder.rglob("*") if file.is_file())
+    return {file.relative_to(folder).as_posix(): file for file in files}
 
 
 class Fingerprints:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base.errors import CutlabError, suggest
-from .._io.tables.amounts import read_amounts
+from .._io.tables.records import read_amounts
 from .._plugins.fingerprint import digest
 from .._plugins.hooks import Plugin
 from .._plugins.params import ParameterError, validate

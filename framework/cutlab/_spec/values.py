@@ -22,7 +22,7 @@ def axis(node: Node, of_lists: bool = False) -> list[Node]:
 def existing(node: Node, spec: Path) -> Path:
     written = os.path.expanduser(node.word())
     for path in (spec.parent / written, spec.parent / written.replace("\\", "/")):
-        if os.path.isfile(path):
+        if os.path.isfile(path) or (written and os.path.isdir(path)):
             return Path(os.path.abspath(path))
     raise node.error(f"there is no file {spec.parent / written}. Paths are relative to the spec.")
 

@@ -19,7 +19,7 @@ from .._base.task import (
     Outcome,
     Setup,
 )
-from .._plugins.fingerprint import Fingerprints
+from .._plugins.fingerprint import Fingerprints, files_in
 from .._plugins.registry import Registry
 from . import remote
 
@@ -28,9 +28,9 @@ MOST_SLOTS = 512
 
 
 class Cluster:
-    def __init__(self, registry: Registry, setup: Setup, address: str, jobs: int) -> None:
+    def __init__(self, registry: Registry, setup: Setup, scheduler: Any, jobs: int) -> None:
         self._stack, self._closed = ExitStack(), threading.Event()
-        self._client = self._stack.enter_context(dask_client(address, jobs))
+        self._client = self._stack.enter_context(dask_client(scheduler, jobs))
         self._visit, self._counted, self._slots = _visit(registry, setup), 0.0, 2
         self._samples: dict[str, str] = {}
         self._stale: list[str] = []
@@ -52,11 +52,8 @@ class Cluster:
         sent = dataclasses.replace(job, paths=names, output=os.path.basename(job.output))
         answer = None
         for limit in (_ALWAYS_SEND, float("inf")):
-            blobs = {
-                names[role]: Path(path).read_bytes()
-                for role, path in job.paths.items()
-                if os.path.getsize(path) <= limit
-            }
+            found = {names[role]: _content(Path(path), limit) for role, path in job.paths.items()}
+            blobs = {name: content for name, content in found.items() if content is not None}
             if (answer := self._call(sent, blobs)) is not None:
                 break
         outcome, artifact = answer or (Outcome(FAILED, "Its inputs never arrived."), None)
@@ -68,7 +65,7 @@ class Cluster:
                     self._samples[sent.output] = job.output
         return outcome
 
-    def _call(self, job: Job, blobs: dict[str, bytes]) -> Any:
+    def _call(self, job: Job, blobs: dict[str, Any]) -> Any:
         import distributed
 
         with self._lock:  # samples that the runner has finished with can go from the workers too
@@ -96,6 +93,15 @@ class Cluster:
             with suppress(OSError, RuntimeError):
                 self._client.run(remote.leave, self._visit.run, on_error="ignore")
         self._stack.close()
+
+
+def _content(path: Path, limit: float) -> remote.Content | None:
+    """None if it is larger than the limit."""
+    files = files_in(path) if path.is_dir() else {"": path}
+    if sum(file.stat().st_size for file in files.values()) > limit:
+        return None
+    found = {name: file.read_bytes() for name, file in files.items()}
+    return found.get("", found)
 
 
 def _visit(registry: Registry, setup: Setup) -> remote.Visit:

@@ -12,6 +12,7 @@ from .._base.task import Job, Outcome, Setup
 from .supervisor import Pool
 
 _IDLE_SECONDS = 120.0  # a runner that was killed never says goodbye
+Content = bytes | dict[str, bytes]  # of a file, or of a folder
 
 
 class Visit(NamedTuple):
@@ -30,11 +31,17 @@ class _Site:
         files = [str(self.folder / name) for name in visit.setup.plugin_files]
         self.pool = Pool(visit.setup._replace(plugin_files=files))
 
-    def keep(self, name: str, content: bytes) -> None:
+    def keep(self, name: str, content: Content) -> None:
         path, temporary = self.folder / name, self.folder / uuid.uuid4().hex
         path.parent.mkdir(parents=True, exist_ok=True)
-        temporary.write_bytes(content)
-        os.replace(temporary, path)
+        for inner, data in content.items() if isinstance(content, dict) else [("", content)]:
+            (temporary / inner).parent.mkdir(parents=True, exist_ok=True)
+            (temporary / inner).write_bytes(data)
+        try:
+            os.replace(temporary, path)
+        except OSError:
+            if not path.is_dir():  # else another thread has put it there
+                raise
 
 
 _sites: dict[str, _Site] = {}
@@ -42,7 +49,7 @@ _lock = threading.Lock()
 
 
 def execute(
-    visit: Visit, job: Job, blobs: dict[str, bytes], forget: list[str]
+    visit: Visit, job: Job, blobs: dict[str, Content], forget: list[str]
 ) -> tuple[Outcome, bytes | None] | None:
     """The outcome and its artifact, or None if an input is neither here nor among `blobs`."""
     with _lock:

@@ -1,8 +1,7 @@
 """The similarity graph of a table of points."""
 
 import warnings
-from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy import ndarray as Array
@@ -19,19 +18,19 @@ _BLOCK = 2**22  # similarities at a time
 def similarity(
     rng: np.random.Generator,
     *,
-    points: str | Path = "digits",
+    points: Any = "digits",
     kernel: Literal["gaussian", "cosine"] = "gaussian",
     bandwidth: Annotated[float, Field(gt=0)] = 0.1,
     neighbours: Count | None = None,
-    classes: str | int | None = None,
-    labels: str | int | None = None,
+    classes: Any = None,
+    labels: Any = None,
 ) -> Graph:
-    """All pairs of the rows of a file, or of scikit-learn's digits; or each one's `neighbours`.
+    """All pairs of the rows of a file, a frame or an array; or each one's `neighbours`.
 
     The Gaussian weight is exp(−d² / (bandwidth · median d²)). `classes` and `labels` are columns,
-    by name or by number from 1.
+    by name or by number from 1, or a value for each point. The default is scikit-learn's digits.
     """
-    x, known, names = read_points(str(points), classes, labels)
+    points, x, known, names = read_points(points, classes, labels)
     n = len(x)
     reserve(n, n * min(neighbours or n, n / 2))
     if kernel == "cosine":

@@ -14,6 +14,7 @@ from ..._graph.digraph import Digraph, check_capacities
 from ..._graph.edges import canonical
 from ..._graph.graph import About, Graph, check_size, check_weights, report_dropped
 from ..._graph.labels import Labels
+from ..text.numbering import mind_twins
 
 
 class Keep(Enum):
@@ -67,6 +68,7 @@ def check_rules(repeats: str, symmetrize: Any) -> None:
 def assemble(raw: RawEdges, source: str, repeats: str, symmetrize: Any) -> Any:
     """A Graph; or, where `symmetrize` is a `Keep`, perhaps a Digraph."""
     check_size(len(raw.labels), len(raw.w), f"{source}: a graph")
+    mind_twins(raw.labels, source)
     asked = symmetrize is Keep.IF_DECLARED
     endless = asked and raw.directed and raw.w.max(initial=0) == np.inf
     if symmetrize is Keep.ALWAYS or endless:

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import math
 import re
 import zlib
 from collections.abc import Callable, Iterator
@@ -22,6 +23,7 @@ from ..._graph.graph import check_size
 COMPRESSION: dict[str, Any] = {".gz": gzip, ".bz2": bz2, ".xz": lzma}
 _MAGIC = {rb"\x1f\x8b": gzip, rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2, rb"\xfd7zXZ\x00": lzma}
 _MOST_UNPACKED, _MOST_RATIO = 2**28, 100
+LONGEST_LINE = 2**22  # bytes, in a table
 
 
 def packer(start: bytes) -> Any:
@@ -89,6 +91,20 @@ class Source:
         for number, line in enumerate(io.BytesIO(self.text), 1):
             offset += len(line)
             yield number, line.decode().rstrip("\n"), offset
+
+    def check_lines(self, offset: int, line: int, stop: float = math.inf) -> None:
+        """Refuse an endless line that starts before `stop`. Number `line` starts at `offset`."""
+        text, at = self.text, offset
+        while at < stop and len(text) - at > LONGEST_LINE:
+            if (end := text.rfind(b"\n", at, at + LONGEST_LINE + 1)) < 0:
+                raise self.endless(f"line {line + text.count(10, offset, at)}")
+            at = end + 1
+
+    def endless(self, place: str) -> CutlabError:
+        return CutlabError(
+            f"{self}, {place}: this line is longer than {format_bytes(LONGEST_LINE)}, the most "
+            "for a table. Check that it is the right file; if it is no table, set format."
+        )
 
     def check_unpacked(self, size: int, packed: int) -> None:
         if size > max(_MOST_UNPACKED, _MOST_RATIO * packed):

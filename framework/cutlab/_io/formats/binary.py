@@ -12,28 +12,23 @@ import numpy as np
 from ..._base.errors import CutlabError
 from ..._base.memory import TooLarge, require_memory
 from ..._graph.graph import About, Graph
-from ..._graph.labels import Labels
-from ..edges.arrays import from_array, from_frame, from_matrix
 from ..edges.assemble import RawEdges
+from ..edges.matrices import from_matrix
 from ..files.archives import checked_zip
 from ..files.source import Source, open_output
+from ..tables.frames import from_array, from_frame
+from ..tables.parquet import LABELS_KEY, Columns, damaged, opened, stored_labels
 from .lines import label_texts, storable_labels
 
-LABELS_KEY, _ABOUT_KEY = "cutlab_labels", b"cutlab_vertices"
+_ABOUT_KEY = b"cutlab_vertices"
 
 
 def read_parquet(source: Source) -> RawEdges:
     import pyarrow
-    import pyarrow.parquet
 
-    try:
-        table = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(source.raw)).read()
-        frame = table.to_pandas(ignore_metadata=True)
-    except (pyarrow.ArrowException, OSError, UnicodeError) as error:
-        raise damaged(source, "Parquet", error) from None
-    if hidden := [name for name in frame if name.startswith("__index_level_")]:
-        frame = frame.set_index(hidden[0]).drop(columns=hidden[1:])
-    raw = from_frame(frame, str(source), source.weight, None)
+    with opened(pyarrow.BufferReader(source.raw), source) as file:
+        frame = Columns(file.schema_arrow).shown(table := file.read())
+    raw = from_frame(frame, str(source), source.weight, source.shape)
     if stored := (table.schema.metadata or {}).get(LABELS_KEY.encode()):
         labels = stored_labels(source, stored)
         if all(str(label) in labels._by_text for label in raw.labels):  # else edited since
@@ -148,24 +143,8 @@ def write_npz(graph: Graph, path: Path) -> None:
         stream.write(packed.getbuffer())
 
 
-def stored_labels(source: Source, stored: bytes) -> Labels:
-    try:
-        labels = json.loads(stored)
-        if len(set(labels)) == len(labels):
-            return Labels(labels)
-    except (ValueError, TypeError):
-        pass
-    raise damaged(source, "a labelled graph", "its labels are damaged")
-
-
 def _stored_about(source: Source, metadata: dict[bytes, bytes], n: int) -> About:
     try:
         return About.of(n, *json.loads(metadata.get(_ABOUT_KEY, "[null]")))
     except (ValueError, TypeError):
         raise damaged(source, "a labelled graph", "its classes are damaged") from None
-
-
-def damaged(source: object, what: str, cause: object) -> CutlabError:
-    return CutlabError(
-        f"{source}: cannot be read as {what} ({cause}). It may be truncated; otherwise set format."
-    )

@@ -9,8 +9,8 @@ from typing import Any
 
 from ..._base.errors import CutlabError
 from ..edges.assemble import RawEdges
-from ..edges.objects import from_records, from_rows
 from ..files.source import Source
+from ..objects import from_records, from_rows
 from ..text.numbering import parse_labels
 
 Record = dict[str, Any]

@@ -11,8 +11,8 @@ import networkx
 from ..._base.errors import CutlabError
 from ..._graph.graph import Graph
 from ..edges.assemble import RawEdges
-from ..edges.objects import from_networkx
 from ..files.source import Source, open_output
+from ..objects import from_networkx
 from ..text.numbering import parse_labels
 from .lines import label_texts
 

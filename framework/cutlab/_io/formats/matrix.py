@@ -10,8 +10,8 @@ from numpy import ndarray as Array
 from ..._base.columns import known_ends
 from ..._base.errors import CutlabError, holding_notices
 from ..._graph.labels import Labels
-from ..edges.arrays import EITHER, from_matrix
 from ..edges.assemble import RawEdges
+from ..edges.matrices import EITHER, from_matrix
 from ..edges.squares import like_a_matrix, weigh
 from ..files.source import Source
 from ..text.decimals import weights_of

@@ -19,6 +19,7 @@ def read_mtx(source: Source) -> RawEdges:
     banner = text.lower().lstrip(" \t%").split()
     if len(banner) != 5 or banner[:2] != ["matrixmarket", "matrix"]:
         raise source.error(line, f"expected a banner such as '{_BANNER}'.")
+    banner[3] = banner[3].removeprefix("unsigned-")  # scipy writes that
     allowed = ("coordinate array", "real integer pattern double", "general symmetric")
     for word, choices in zip(banner[2:], allowed, strict=True):
         if word not in choices.split():

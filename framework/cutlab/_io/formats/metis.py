@@ -57,7 +57,9 @@ def write_metis(graph: Graph, path: Path) -> None:
     arcs, weighted = graph.adjacency(), bool((graph.w != 1).any())
     if (graph.w % 1).any():
         notice("METIS itself cannot read weights that are not integers. Set integer to round them.")
-    header = [*label_comments(graph, "%"), f"{graph.n} {graph.m}{' 1' * weighted}"]
+    own = None if graph.vertex_weights is None else number_texts(graph.vertex_weights)
+    code = f" 1{weighted:d}" if own else " 1" * weighted
+    header = [*label_comments(graph, "%"), f"{graph.n} {graph.m}{code}"]
     with open_output(path) as stream:
         stream.write("".join(line + "\n" for line in header).encode())
         for first in range(0, graph.n, 1024):
@@ -67,4 +69,6 @@ def write_metis(graph: Graph, path: Path) -> None:
                 weights = number_texts(arcs.weight[start[0] : start[-1]])
                 texts = list(map(" ".join, zip(texts, weights, strict=True)))
             spans = zip(start[:-1] - start[0], start[1:] - start[0], strict=True)
-            stream.write("".join(" ".join(texts[a:b]) + "\n" for a, b in spans).encode())
+            rows = (texts[a:b] if not own else [own[x], *texts[a:b]]
+                    for x, (a, b) in enumerate(spans, first))  # fmt: skip
+            stream.write("".join(" ".join(row) + "\n" for row in rows).encode())

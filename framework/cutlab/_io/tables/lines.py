@@ -1,35 +1,55 @@
-"""One edge list as pieces of whole lines. Its first lines say how all of them are to be read."""
+"""One text as pieces of whole lines. The first lines of its table say how to read them."""
 
 import codecs
 import lzma
+import re
 import sys
 import zlib
-from collections.abc import Iterator
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import IO, Any
 
 from ..._base.errors import CutlabError, holding_notices
 from ..._base.text import marked_encoding
 from ..._graph.labels import Labels
-from ..._plugins.registry import installed
-from ..edges.counts import Counts, count_line
-from ..files.source import Source, packer
-from ..formats.edgelist import plan_edgelist
-from ..reader import identify
+from ..edges.counts import Counts
+from ..files.source import LONGEST_LINE, Source, packer
 from .pieces import Lines, Piece, Tally, Vertices
+from .plans import Plan
 
-_HEAD = 2**18
+HEAD = 2**18
 _LINE = 16  # bytes, in a short line
+Planner = Callable[[Source], tuple[Plan, Counts | None]]
 
 
-class TextStream:
-    def __init__(self, source: Source, format: str | None, size: int) -> None:
-        self.source, self.format, self.block, self.tally = source, format, _LINE * size, Tally()
+def head_of(path: Path, encoding: str | None) -> bytes:
+    """The first whole lines of a file, in UTF-8; none if they cannot be had."""
+    with (
+        suppress(OSError, EOFError, zlib.error, lzma.LZMAError, LookupError),
+        path.open("rb") as file,
+    ):
+        module = packer(file.peek(16)[:16])
+        data = (module.open(file) if module else file).read(2**14)
+        text = data.decode(encoding or marked_encoding(data) or "utf-8", "replace").lstrip("\ufeff")
+        return "".join(
+            f"{x}\n" for x in text.splitlines()[: -1 if len(data) == 2**14 else None]
+        ).encode()
+    return b""
+
+
+class TextPart:
+    def __init__(self, source: Source, planner: Planner, size: int) -> None:
+        self.source, self.planner, self.block, self.tally = source, planner, _LINE * size, Tally()
         self.counts: Counts | None = None
 
     def __iter__(self) -> Iterator[Piece]:
         source = self.source
+        if "raw" in vars(source):  # a workbook's sheet
+            self._plan(source.raw)
+            yield self._lines(source.raw, self.skip, 0, self.tally)
+            return
         try:
             with ExitStack() as stack:
                 standard = str(source.path) == "-"
@@ -38,12 +58,12 @@ class TextStream:
                 )
                 module = packer(file.peek(16)[:16]) if hasattr(file, "peek") else None
                 stream = stack.enter_context(module.open(file)) if module else file
-                head = stream.read(_HEAD)
+                head = stream.read(HEAD)
                 encoding = source.encoding or marked_encoding(head)
                 plain = not module and not standard and source.path.is_file()
                 # Bytes can be cut at a line feed, unless quotes or the encoding may hide one.
                 if plain and encoding in (None, "utf-8") and b'"' not in head and b"\n" in head:
-                    self._plan(head[: head.rindex(b"\n") + 1] if len(head) == _HEAD else head)
+                    self._plan(head[: head.rindex(b"\n") + 1] if len(head) == HEAD else head)
                     yield from self._ranges(file)
                 else:
                     yield from self._blocks(head, stream, file, encoding)
@@ -53,15 +73,18 @@ class TextStream:
                 "be truncated or damaged."
             ) from None
 
-    def first_line(self) -> Iterator[Piece]:
-        """A line that may be counts was held back until its file had been counted."""
+    def first_line(self, rest: list["TextPart"]) -> Iterator[Piece]:
+        """A line that may be counts was held back until it and the `rest` had been counted."""
         if (counts := self.counts) is None:
             return
-        span = self.tally.span
+        tally = replace(self.tally)
+        for other in rest if tally.rows != counts.m else ():
+            tally.count(other.tally.lines, other.tally.rows, other.tally.span)
+        span = tally.span
         seen = Labels(
             range(span[0], span[1] + 1) if span and span[1] - span[0] <= counts.n else [""]
         )
-        labels = counts.verdict(self.source, seen, self.tally.rows, self.tally.lines, span is None)
+        labels = counts.verdict(self.source, seen, tally.rows, tally.lines, span is None)
         if labels is None:
             yield self._lines(self.first, 0, 0, Tally(counts.line - 1))
         elif labels is not seen:
@@ -72,14 +95,11 @@ class TextStream:
         sample.raw = head
         with holding_notices():  # the pieces say it, with the right line
             sample.text  # noqa: B018
-        if (name := identify(sample, self.format, installed())) != "edgelist":
-            raise CutlabError(
-                f"{sample} is in the format {name}, and only edge lists and Parquet can be "
-                "streamed. Convert it; if it is an edge list, set format to edgelist."
-            )
-        self.plan = plan_edgelist(sample)
-        self.source = replace(self.source, weight=sample.weight)
-        self.counts, self.skip = count_line(sample, self.plan.dialect), self.plan.dialect.line - 1
+        self.plan, self.counts = self.planner(sample)
+        self.source, self.skip = (
+            replace(self.source, weight=sample.weight),
+            self.plan.dialect.line - 1,
+        )
         if self.counts:
             self.skip, self.first = (
                 self.counts.line,
@@ -97,8 +117,9 @@ class TextStream:
         start, end = 0, file.seek(0, 2)
         self.source = replace(self.source, path=self.source.path.absolute(), name=str(self.source))
         while start < end:
-            file.seek(start + max(self.block, _HEAD * (start == 0)))
-            file.readline()
+            file.seek(start + max(self.block, HEAD * (start == 0)))
+            if len(file.readline(LONGEST_LINE + 1)) > LONGEST_LINE:
+                raise self.source.endless(f"byte {file.tell() - LONGEST_LINE:,}")
             stop = min(file.tell(), end)
             yield self._lines(
                 range(start, stop), self.skip * (start == 0), stop - start, self.tally
@@ -108,14 +129,17 @@ class TextStream:
     def _blocks(
         self, head: bytes, stream: IO[bytes], file: Any, encoding: str | None
     ) -> Iterator[Piece]:
-        rest, data, done, planned = b"", head, 0, False
+        rest, data, done, lines, planned = b"", head, 0, 0, False
         recode = self._recoder(encoding)
         while data or rest:
             more = stream.read(self.block) if data else b""
             rest += recode(data, not more)
             cut = _whole_lines(rest) if more else len(rest)
             block, rest, data = rest[:cut], rest[cut:], more
+            if len(rest) > LONGEST_LINE and not re.search(rb"[\r\n]", rest[:LONGEST_LINE]):
+                raise self.source.endless(f"line {lines + block.count(10) + 1}")
             if block:
+                lines += block.count(10)
                 if not planned:
                     self._plan(block)
                 at = file.tell() if self.source.path.is_file() else 0

@@ -1,4 +1,4 @@
-"""The pieces of a stream. Each can be read on its own, on any thread or machine."""
+"""The pieces of a table. Each can be read on its own, on any thread or machine."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base.columns import Weight, unweighted
+from ..._base.columns import unweighted
 from ..._base.errors import CutlabError
 from ..._graph.labels import Labels
-from ..edges.arrays import from_table
 from ..edges.assemble import RawEdges
 from ..files.source import Source
-from ..formats.binary import damaged
-from ..formats.edgelist import Plan, parse_edges, without_dictionaries
+from .chunks import Chunk, FrameChunk
+from .edges import Roles, edges_of, kinds_of, with_other_columns
+from .parquet import Columns, opened
+from .plans import Plan, every_column, mind_skipped_rows, parse_edges, without_dictionaries
 
 Span = tuple[int, int]  # the least and the greatest id
 
@@ -36,7 +37,7 @@ class Tally:
 class Loaded(NamedTuple):
     edges: RawEdges
     lines: int = 0
-    kinds: frozenset[str] = frozenset()  # how it was written, which must not differ between pieces
+    kinds: frozenset[str] = frozenset()  # how it was written, on which pieces must agree
 
     @property
     def span(self) -> Span | None:
@@ -47,17 +48,20 @@ class Loaded(NamedTuple):
 @dataclass(kw_only=True)
 class Piece:
     name: str
-    size: float  # about how many edges it holds
-    progress: float = 0.0  # its part of the stream's total
+    size: float  # about how many rows it holds
+    progress: float = 0.0  # its part of the table's total
     file: Tally = field(default_factory=Tally)
     travels: bool = False  # whether it holds its data, and not just says where that is
+    roles: Any = None
+    needs: tuple[Any, ...] = ()  # handles of what must be computed for it
 
-    def read(self, *partitions: Any) -> Loaded:
+    def chunk(self, *loaded: Any) -> Chunk:
         raise NotImplementedError
 
-    def partitions(self) -> list[Any]:
-        """What Dask must compute for it."""
-        return []
+    def read(self, *loaded: Any) -> Loaded:
+        edges = edges_of(chunk := self.chunk(*loaded), roles := Roles(*self.roles))
+        edges.original = lambda: with_other_columns(chunk, roles)
+        return Loaded(edges, 0, frozenset(kinds_of(edges)))
 
     def receipt(self) -> "Piece":
         """Without the data."""
@@ -66,26 +70,35 @@ class Piece:
 
 @dataclass(kw_only=True)
 class Lines(Piece):
-    """Whole lines of an edge list: the bytes themselves, or a range of a file's."""
+    """Whole lines: the bytes themselves, or a range of a file's."""
 
     plan: Plan
     source: Source  # its options
     data: bytes | range
-    skip: int = 0  # lines that come before the edges
+    skip: int = 0  # lines that come before the rows
+    before: int = 0  # the lines of earlier pieces, for a reader that has counted them
 
-    def read(self, *partitions: Any) -> Loaded:
-        source = replace(self.source, reading=[])
+    def chunk(self, *loaded: Any) -> Chunk:
+        source, *start = self._text()
+        mind_skipped_rows(chunk := every_column(source, self.plan.dialect, *start))
+        return chunk
+
+    def read(self, *loaded: Any) -> Loaded:
+        source, *start = self._text()
+        edges = parse_edges(source, self.plan, *start)
+        if unweighted(source.weight):
+            edges.w = np.ones(len(edges.u))
+        kinds = {source.decimal, "float ids" * source.float_ids, *kinds_of(edges)} - {""}
+        return Loaded(edges, source.text.count(b"\n"), frozenset(kinds))
+
+    def _text(self) -> tuple[Source, int, int]:
+        source, offset = replace(self.source, reading=[]), 0
         source.raw = self.data if isinstance(self.data, bytes) else _bytes_of(source, self.data)
         if self.plan.attribute:
             source.text = without_dictionaries(source, self.plan.attribute)
-        offset = 0
         for _ in range(self.skip):
             offset = source.text.find(b"\n", offset) + 1 or len(source.text)
-        edges = parse_edges(source, self.plan, offset, self.skip + 1)
-        if unweighted(source.weight):
-            edges.w = np.ones(len(edges.u))
-        kinds = {source.decimal, "float ids" * source.float_ids} - {""}
-        return Loaded(edges, source.text.count(b"\n"), frozenset(kinds))
+        return source, offset, self.before + self.skip + 1
 
 
 def _bytes_of(source: Source, span: range) -> bytes:
@@ -104,38 +117,33 @@ def _bytes_of(source: Source, span: range) -> bytes:
 
 @dataclass(kw_only=True)
 class RowGroups(Piece):
+    """Rows of a Parquet file: those of some `groups`, or a `batch` that was read from one."""
+
     path: Path
-    groups: list[int]
-    columns: dict[str, str]  # the file's names, and source, target and so on in their place
+    columns: Columns
+    names: list[str]  # those that are wanted
     first: int  # the number of its first row
+    groups: list[int] = field(default_factory=list)
+    batch: Any = None
 
-    def read(self, *partitions: Any) -> Loaded:
-        import pyarrow
-        import pyarrow.parquet
-
-        try:
-            with pyarrow.parquet.ParquetFile(self.path) as file:
-                table = file.read_row_groups(self.groups, [*self.columns], use_threads=False)
-        except (pyarrow.ArrowException, OSError) as error:
-            raise damaged(self.name, "Parquet", error) from None
-        return _table(table.rename_columns(self.columns), self.name, None, self.first)
+    def chunk(self, *loaded: Any) -> Chunk:
+        if (table := self.batch) is None:
+            with opened(self.path, self.name) as file:
+                stored = self.columns.stored(self.names) or file.schema_arrow.names[:1]
+                table = file.read_row_groups(self.groups, stored, use_threads=False)
+        return FrameChunk(self.columns.frame(table, self.first)[self.names], self.name)
 
 
 @dataclass(kw_only=True)
-class Table(Piece):
-    """A pandas or Arrow table, or a delayed one."""
+class Rows(Piece):
+    """A pandas DataFrame; or the `rows` of one that it `needs`."""
 
-    table: Any
-    weight: Weight
-    first: int | None = None  # the number of its first row; None to go by its index
+    frame: Any = None
+    rows: range = range(0)
 
-    def partitions(self) -> list[Any]:
-        return [] if self.travels else [self.table]
-
-    def read(self, *partitions: Any) -> Loaded:
-        return _table(
-            partitions[0] if partitions else self.table, self.name, self.weight, self.first
-        )
+    def chunk(self, *loaded: Any) -> Chunk:
+        frame = loaded[0].part.iloc[self.rows.start : self.rows.stop] if loaded else self.frame
+        return FrameChunk(frame, self.name)
 
 
 @dataclass(kw_only=True)
@@ -144,17 +152,7 @@ class Vertices(Piece):
 
     labels: Labels
 
-    def read(self, *partitions: Any) -> Loaded:
+    def read(self, *loaded: Any) -> Loaded:
         none = np.zeros(0, np.uint32)
-        return Loaded(RawEdges(self.labels, none, none, np.zeros(0)))
-
-
-def _table(table: Any, name: str, weight: Weight, first: int | None) -> Loaded:
-    frame = (
-        table
-        if hasattr(table, "iloc")
-        else table.to_pandas(use_threads=False, ignore_metadata=True, split_blocks=True)
-    )
-    if first is not None:
-        frame = frame.set_axis(range(first, first + len(frame)))
-    return Loaded(from_table(frame, name, weight))
+        kinds = {"text"} if any(isinstance(x, str) for x in self.labels) else set()
+        return Loaded(RawEdges(self.labels, none, none, np.zeros(0)), 0, frozenset(kinds))

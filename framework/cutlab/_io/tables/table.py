@@ -1,24 +1,25 @@
-"""Cutting any source of edges into pieces, in an order that depends on the source alone."""
+"""Any table as pieces, in an order that depends on the source alone."""
 
-import glob
 import os
-import re
-from collections.abc import Iterable, Iterator, Mapping
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base.columns import Weight, choose_columns, known_direction
-from ..._base.errors import CutlabError, notice
-from ..._plugins.registry import installed
-from ..edges.objects import is_a
-from ..files.archives import BESIDE
+from ..._base.columns import Weight, known_ends
+from ..._base.errors import CutlabError, holding_notices
+from ..files.archives import sheet_as_text
+from ..files.folders import File, files_of
 from ..files.source import Source
-from ..formats.binary import LABELS_KEY, damaged, stored_labels
-from ..formats.catalogue import choose_format
-from .lines import TextStream
-from .pieces import Piece, RowGroups, Table, Vertices
+from .chunks import FrameChunk
+from .edges import Roles
+from .frames import as_frame, flat, from_frame, is_frame, is_lazy
+from .lines import TextPart, head_of
+from .parquet import LABELS_KEY, Columns, opened, stored_labels
+from .parts import Heading, Planner
+from .pieces import Piece, RowGroups, Rows, Vertices
+
+_LARGEST_MATRIX = 2**22  # cells; a Parquet file up to this size is looked at whole
 
 
 class Options(NamedTuple):
@@ -30,144 +31,169 @@ class Options(NamedTuple):
     header: bool | None = None
 
 
-class Stream:
-    """Iterate once for the pieces, of about `size` edges each; then ask for those held back."""
+class Table:
+    """Iterate once for the pieces, of about `size` rows each; then ask for those held back.
 
-    def __init__(self, source: Any, options: Options, size: int) -> None:
+    A table of edges has `vet`, which refuses a text that is in some other format. With `whole`,
+    pieces hold every column, and not only those that make an edge.
+    """
+
+    def __init__(
+        self,
+        source: Any,
+        options: Options,
+        size: int,
+        vet: Callable[[Source, bool], None] | None = None,
+        whole: bool = False,
+    ) -> None:
         self.source, self.options, self.size = source, options, size
-        self.name, self.texts = "The stream", list[TextStream]()
-        self.files, self.total = list[Path](), None
+        self.part: str | None = None  # a workbook's sheet
+        self.name, self.files, self.total = "The stream", list[File](), None
+        self.index: list[str] = []  # in a table of records, the columns that were its index
+        self._vet, self._whole, self._texts = vet, whole or not vet, list[TextPart]()
+        self._planner = Planner(vet is not None, self._heads)
         if isinstance(source, str | os.PathLike):
-            self.name, self.files = (
-                "Standard input" if source == "-" else str(source),
-                _files(source),
-            )
-        elif isinstance(source, list | tuple) and any(
-            isinstance(x, str | os.PathLike) for x in source
-        ):
-            self.files = [file for item in source for file in _files(item)]
-        elif hasattr(source, "to_delayed"):
+            self.name = "Standard input" if source == "-" else str(source)
+        paths = source if isinstance(source, list | tuple) else [source]
+        if any(isinstance(x, str | os.PathLike) for x in paths):
+            self.files = files_of(source)
+        elif is_lazy(source):
             self.total = source.npartitions
-        elif not isinstance(source, Iterable) and not _is_table(source):
+        elif not isinstance(source, Iterable) and not is_frame(source):
             raise CutlabError(
                 f"Cannot stream from {type(source).__name__}. Pass paths, a Dask DataFrame, or an "
                 "iterable of edge tables or of tuples of arrays."
             )
-        if self.files and all(file.is_file() for file in self.files):
-            self.total = sum(file.stat().st_size for file in self.files)
+        if self.files and all(file.path.is_file() for file in self.files):
+            self.total = sum(file.path.stat().st_size for file in self.files)
 
     def __iter__(self) -> Iterator[Piece]:
-        source, weight = self.source, self.options.weight
-        if self.files:
-            for file in self.files:
-                yield from self._pieces_of(file)
-        elif hasattr(source, "to_delayed"):
-            for i, part in enumerate(source.to_delayed()):
-                yield Table(
-                    name=f"Partition {i}", size=self.size, progress=1, table=part, weight=weight
-                )
-        else:
-            single = _is_table(source) or (isinstance(source, tuple) and _is_arrays(source))
-            yield from self._chunks([source] if single else source)
+        source = self.source
+        for file in self.files:
+            yield from self._pieces_of(file)
+        if not self.files:
+            single = is_frame(source) or (isinstance(source, tuple) and _is_arrays(source))
+            for i, chunk in enumerate(_batches(source, self.size) if single else source):
+                yield from self._rows(chunk, f"Chunk {i}" if self._vet else self.name)
 
     def held_back(self) -> Iterator[Piece]:
         """What first lines turn out to be, now that their files have been counted."""
-        for text in self.texts:
-            yield from text.first_line()
+        for i, text in enumerate(self._texts):
+            yield from text.first_line([x for x in self._texts[i + 1 :] if not x.counts])
 
-    def _pieces_of(self, path: Path) -> Iterator[Piece]:
-        format, weight, _, _, encoding, header = self.options
-        name, start = choose_format(path, format, installed()), b""
-        if path.is_file() and format is None:
+    def heading(self, frame: Any, name: str) -> tuple[Any, Roles | None]:
+        """A frame with its index in place, and the columns that make an edge."""
+        if self._vet:
+            frame = flat(frame, name, self.options.weight)
+        elif any(x is not None for x in frame.index.names) or frame.index.dtype.kind not in "iu":
+            self.index = ["" if x is None else str(x) for x in frame.index.names]
+            frame = frame.rename_axis(index=self.index).reset_index(allow_duplicates=True)
+        chunk = FrameChunk(frame, name)
+        roles = self._vet and Roles.of(chunk.names, chunk.width, self.options.weight, name)
+        self._planner.agree(Heading(name, chunk.names, roles))
+        return frame, roles
+
+    def _rows(self, chunk: Any, name: str) -> Iterator[Piece]:
+        """Each piece is a copy, since a generator may fill the same arrays again."""
+        frame = _as_frame(chunk, name, self.options.weight)
+        if self._vet and not _listed(frame, name, self.options):
+            raise CutlabError(f"{name} is a matrix, and {_ONLY_LISTS}")
+        frame, roles = self.heading(frame, name)
+        for first in range(0, len(frame), self.size):
+            rows = frame.iloc[first : first + self.size].copy()
+            yield Rows(name=name, size=len(rows), frame=rows, roles=roles, travels=True)
+
+    def _pieces_of(self, file: File) -> Iterator[Piece]:
+        (format, weight, _, _, encoding, header), path, start = self.options, file.path, b""
+        source = Source(path, weight, encoding, header, self.name * (str(path) == "-"), self.part)
+        if path.is_file():
             try:
                 with path.open("rb") as stream:
-                    start = stream.read(5)
+                    start = stream.read(6)
             except OSError as error:
                 raise CutlabError(f"{path}: cannot be read ({error.strerror}). Check it.") from None
-        if name == "parquet" or start == b"PAR1\x15":
-            yield from self._row_groups(path)
+        if start.startswith(b"PAR1") or (format or path.suffix[1:]).lower() in ("parquet", "pq"):
+            yield from self._row_groups(file)
             return
-        source = Source(path, weight, encoding, header, self.name if str(path) == "-" else "")
-        self.texts.append(TextStream(source, format, self.size))
-        yield from self.texts[-1]
+        if start.startswith(b"PK") and path.suffix.lower() in (".xlsx", ".xlsm"):
+            source.raw, source.encoding = sheet_as_text(source), None
+        self._texts.append(TextPart(source, self._plan, self.size))
+        yield from self._texts[-1]
 
-    def _row_groups(self, path: Path) -> Iterator[Piece]:
-        import pyarrow
-        import pyarrow.parquet
+    def _plan(self, head: Source) -> Any:
+        if self._vet:
+            self._vet(head, len(self.files) > 1)
+        return self._planner(head)
 
-        name, weight = str(path), self.options.weight
-        try:
-            with pyarrow.parquet.ParquetFile(path) as file:
-                names = [x for x in file.schema_arrow.names if not x.startswith("__index_level_")]
-                chosen = choose_columns(names, len(names), weight, name)
-                roles = zip(chosen, ("source", "target", "weight"), strict=True)
-                columns = {names[i]: role for i, role in roles if i is not None}
-                if (i := known_direction(names)) is not None:
-                    columns.setdefault(names[i], names[i])
-                if stored := (file.schema_arrow.metadata or {}).get(LABELS_KEY.encode()):
-                    yield Vertices(
-                        name=name, size=0, labels=stored_labels(Source(path), stored), travels=True
-                    )
-                rows = [file.metadata.row_group(i).num_rows for i in range(file.num_row_groups)]
-                first, each = 0, path.stat().st_size / max(sum(rows), 1)
-                for groups in _runs(rows, self.size):
-                    size = sum(rows[i] for i in groups)
-                    if size <= 2 * self.size:
-                        yield RowGroups(
-                            size=size,
-                            progress=size * each,
-                            path=path,
-                            groups=groups,
-                            columns=columns,
-                            first=first,
-                            name=name,
-                        )
-                        first += size
-                        continue
-                    for batch in file.iter_batches(
-                        self.size, groups, [*columns], use_threads=False
-                    ):
-                        yield Table(
-                            size=len(batch),
-                            progress=len(batch) * each,
-                            table=batch.rename_columns(columns),
-                            first=first,
-                            travels=True,
-                            name=name,
-                            weight=None,
-                        )
-                        first += len(batch)
-        except (pyarrow.ArrowException, OSError) as error:
-            raise damaged(path, "Parquet", error) from None
+    def _heads(self) -> list[bytes]:
+        later = self.files[len(self._texts) :][:200]
+        return [head_of(x.path, self.options.encoding) for x in later if x.path.is_file()]
 
-    def _chunks(self, chunks: Iterable[Any]) -> Iterator[Piece]:
-        """Each is copied, since a generator may fill the same arrays again."""
-        for i, chunk in enumerate(chunks):
-            name = f"Chunk {i}"
-            table = _as_frame(chunk, name)
-            weight = self.options.weight
-            for first in range(0, len(table), self.size):
-                rows = table.iloc[first : first + self.size].copy()
-                yield Table(name=name, size=len(rows), table=rows, weight=weight, travels=True)
+    def _row_groups(self, file: File) -> Iterator[Piece]:
+        name, path = str(file.path), file.path.absolute()  # a worker has a folder of its own
+        with opened(path, name) as stored:
+            schema, total = stored.schema_arrow, stored.metadata.num_rows
+            columns = Columns(schema, file.within)
+            odd = self._vet and not known_ends(schema.names) and len(self.files) == 1
+            peek = odd and total * len(schema) <= _LARGEST_MATRIX
+            frame = columns.shown(stored.read() if peek else schema.empty_table())
+            if peek and not _listed(frame, name, self.options):
+                raise CutlabError(f"{name} is a matrix, and {_ONLY_LISTS}")
+            if not total and len(self.files) > 1:  # a job's empty part may have any columns
+                return
+            frame, roles = self.heading(frame, name)
+            names = [x or "__index_level_0__" for x in map(str, frame.columns)]
+            if roles and not self._whole:
+                names, at = [names[i] for i in roles.wanted], roles.wanted.index
+                roles = Roles(0, 1, *(None if i is None else at(i) for i in roles[2:]))
+            if self._vet and (labels := (schema.metadata or {}).get(LABELS_KEY.encode())):
+                yield Vertices(name=name, size=0, labels=stored_labels(name, labels), travels=True)
+            rows = [stored.metadata.row_group(i).num_rows for i in range(stored.num_row_groups)]
+            first, each = 0, path.stat().st_size / max(total, 1)
+            for groups in _runs(rows, self.size):
+                found: Iterable[Any] = [None]
+                if (size := sum(rows[i] for i in groups)) > 2 * self.size:
+                    wanted = columns.stored(names) or schema.names[:1]
+                    found = stored.iter_batches(self.size, groups, wanted, use_threads=False)
+                for batch in found:
+                    size = size if batch is None else len(batch)
+                    yield RowGroups(
+                        name=name, size=size, progress=size * each, travels=batch is not None,
+                        roles=roles, path=path, columns=columns, names=names, first=first,
+                        groups=groups, batch=batch,
+                    )  # fmt: skip
+                    first += size
 
 
-def _is_table(x: Any) -> bool:
-    return (
-        is_a(x, "pandas", "DataFrame")
-        or is_a(x, "pyarrow", "Table")
-        or is_a(x, "pyarrow", "RecordBatch")
-    )
+_ONLY_LISTS = "only lists of edges can be streamed. Use read_graph or as_graph."
+
+
+def _listed(frame: Any, name: str, options: Options) -> bool:
+    """Whether a frame's rows are edges, by the rules of `as_graph`."""
+    if options.format == "edgelist" or (len(frame) != frame.shape[1] and not frame.columns.name):
+        return True
+    with holding_notices():
+        return not from_frame(frame, name, options.weight, None).rounded
+
+
+def _batches(source: Any, size: int) -> Iterable[Any]:
+    """Without holding the whole of a lazy table, where its library allows that."""
+    if hasattr(source, "collect_batches"):
+        return source.collect_batches(chunk_size=size)
+    if hasattr(source, "count_rows"):
+        return source.to_batches(batch_size=size, use_threads=False)
+    return source if hasattr(source, "read_next_batch") else [source]
 
 
 def _is_arrays(chunk: Any) -> bool:
     return len(chunk) in (2, 3) and all(getattr(x, "ndim", 0) == 1 for x in chunk)
 
 
-def _as_frame(chunk: Any, name: str) -> Any:
+def _as_frame(chunk: Any, name: str, weight: Weight) -> Any:
     import pandas
 
-    if _is_table(chunk):
-        return chunk if hasattr(chunk, "iloc") else chunk.to_pandas()
+    if is_frame(chunk):
+        return as_frame(chunk, weight)
     listed = isinstance(chunk, tuple | list) and len(chunk) in (2, 3)
     if not listed or any(isinstance(x, str | Mapping) or not hasattr(x, "__len__") for x in chunk):
         raise CutlabError(
@@ -194,25 +220,3 @@ def _runs(rows: list[int], most: int) -> Iterator[list[int]]:
             run, size = [], 0
         run, size = [*run, i], size + more
     yield from [run] * bool(run)
-
-
-def _files(source: Any) -> list[Path]:
-    if not isinstance(source, str | os.PathLike):
-        raise CutlabError(f"A list of paths cannot also hold {type(source).__name__}.")
-    path = Path(source)
-    if str(source) == "-" or (path.exists() and not path.is_dir()):
-        return [path]
-    if path.is_dir():
-        found, inner = list(path.rglob("*")), lambda file: file.relative_to(path).as_posix()
-    else:
-        found, inner = (
-            list(map(Path, glob.glob(str(source), recursive=True))),
-            lambda file: file.name,
-        )
-    # Cluster jobs leave markers such as _SUCCESS beside their files.
-    files = sorted(f for f in found if f.is_file() and not re.search(r"(^|/)[._]", inner(f)))
-    if beside := [f for f in files if BESIDE.search(inner(f))]:
-        notice(f"{source}: left out {', '.join(f.name for f in beside[:5])}.")
-    if not (files := [file for file in files if file not in beside]):
-        raise CutlabError(f"{source}: there is no such file, or none in it. Check the path.")
-    return files

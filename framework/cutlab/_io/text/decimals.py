@@ -1,5 +1,6 @@
 """A column of numbers with decimal commas or thousands separators."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,16 @@ _STYLES = {
 }
 
 
-def weights_of(column: Column, fix: str) -> Array:
-    """The numbers, by the one convention that fits them all. Sets the source's `decimal` mark."""
+def weights_of(
+    column: Column,
+    fix: str,
+    blame: Callable[[int], CutlabError] | None = None,
+    decimal: bool = False,
+) -> Array:
+    """The numbers, by the one convention that fits them all. Sets the source's `decimal` mark.
+
+    `blame` words the error for a cell. With `decimal`, a comma that is in doubt marks decimals.
+    """
     try:
         found = column.numbers(fix=fix)
         column.source.decimal = "." if column.length.any() else ""
@@ -32,10 +41,18 @@ def weights_of(column: Column, fix: str) -> Array:
         words, readings, misfit = column.strings(), {}, {}
         for mark, (form, groups) in _STYLES.items():
             fits = np.asarray(compute.match_substring_regex(words, form))
+            fits = fits & (column.length >= 0)
             misfit[mark] = int(fits.argmin())
             if fits.all():
                 bare = compute.replace_substring_regex(words, groups, "")
                 readings[mark] = floats(compute.replace_substring(bare, ",", "."))
+        if blame and not readings:
+            raise blame(max(misfit.values())) from None
+        if decimal and len(readings) == 2:
+            column.source.notice(
+                "took its commas as decimal marks. If they part thousands, remove them."
+            )
+            del readings["."]
         return _only_reading(column, readings, max(misfit.values()), fix, plain_fault)
 
 
@@ -43,6 +60,8 @@ def _only_reading(
     column: Column, readings: dict[str, Any], misfit: int, fix: str, plain_fault: CutlabError
 ) -> Array:
     if any(values is None for values in readings.values()):
+        raise plain_fault
+    if not readings and column.length[misfit] < 0:
         raise plain_fault
     if not readings:
         raise column.source.error(

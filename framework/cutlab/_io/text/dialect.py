@@ -15,6 +15,7 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,.' \xa0\u202f]\d{3})+([.,]\d+)?")
 _QUOTED = r'"(?:[^"]|"")*"'
 _SEPARATORS = "\t;,| "
 _SAMPLE, _TITLE_ROWS = 200, 12
+OWN_HEADER = ["source", "target", "weight"]
 
 
 class Line(NamedTuple):
@@ -34,8 +35,15 @@ class Dialect:
     rows: list[list[str]] = field(default_factory=list)  # the first few, header included
     first: Line | None = None  # where the first of them stands
 
+    @property
+    def own(self) -> bool:
+        """Whether cutlab may have written it, with apostrophes that keep formulas inert."""
+        names = self.names or []
+        return names[:3] == OWN_HEADER or names[:2] == ["vertex", "part"]
 
-def detect(source: Source) -> Dialect:
+
+def detect(source: Source, edges: bool = True) -> Dialect:
+    source.check_lines(0, 1, 2**17)
     lines: list[Line] = []
     comments: list[Line] = []
     declared, offset, line = "", 0, 1
@@ -49,20 +57,26 @@ def detect(source: Source) -> Dialect:
             lines.append(found)
             if len(lines) == _SAMPLE or (len(lines) > 3 and found.after - lines[0].after > 2**16):
                 break
-    separator = declared or _separator([found.text for found in lines])
+    texts = [found.text for found in lines]
+    separator = declared or _separator(
+        texts if edges else texts[min(len(texts) // 2, _TITLE_ROWS) :]
+    )
     rows = [split(found.text, separator) for found in lines]
     counts = bool(rows) and len(rows[0]) == 2 and all(map(str.isdecimal, rows[0]))
-    first, names = (0, None) if counts and source.header else _header(source, rows, lines)
+    header = _header if edges else _header_of_records
+    first, names = (0, None) if counts and source.header else header(source, rows, lines)
     if names is not None:
         offset, line = lines[first - 1].after, lines[first - 1].number + 1
     widths = Counter(len(row) for row in rows[first:])
     width = len(names) if names else max(widths, key=lambda w: (widths[w], w), default=2)
-    if names is None and lines and source.header is None:  # a header may hide in a comment
+    if (
+        edges and names is None and lines and source.header is None
+    ):  # a header may hide in a comment
         above = [split(c.text.lstrip("#% \t"), separator) for c in comments if c < lines[0]]
         names = next((r for r in above[::-1] if len(r) == width and known_ends(r)), None)
     directed = any(re.match(r"#\s*directed graph\b", c.text, re.I) for c in islice(comments, 1))
     layout = Layout(ord(separator), "#%", inline=ord(separator) == BLANKS)
-    return Dialect(layout, names, max(width, 2), offset, line, directed, rows, *lines[:1])
+    return Dialect(layout, names, max(width, 1 + edges), offset, line, directed, rows, *lines[:1])
 
 
 def split(text: str, separator: str) -> list[str]:
@@ -140,6 +154,29 @@ def _header(
     if i:
         source.notice(f"skipped the title above the header on line {lines[i].number}.")
     return i + 1, row
+
+
+def _header_of_records(
+    source: Source, rows: list[list[str]], lines: list[Line]
+) -> tuple[int, list[str] | None]:
+    """Words above numbers; or 0, 1, 2, ..., as pandas numbers columns that have no name."""
+    width = Counter(map(len, rows[::-1])).most_common(1)[0][0] if rows else 0
+    for i, row in enumerate(rows[:_TITLE_ROWS] if source.header is not False else ()):
+        below, wordy = rows[i + 1 :], not any(map(is_number, row))
+        if len(row) < width or (
+            len(row) > width and below and len(below[0]) < len(row) and not wordy
+        ):
+            continue
+        counted = len(row) > 2 and row == list(map(str, range(len(row))))
+        pairs = zip(row, below[0] if below else (), strict=False)
+        above = any(is_number(b) and not is_number(a) for a, b in pairs)
+        if source.header or counted or above or (wordy and not below and not i):
+            if i:
+                source.notice(f"skipped the title above the header on line {lines[i].number}.")
+            return i + 1, row
+        if not wordy:
+            break
+    return 0, None
 
 
 def _names_columns(row: list[str], rows: list[list[str]], position: int) -> bool:

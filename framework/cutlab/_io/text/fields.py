@@ -11,6 +11,7 @@ from ..._base.errors import count
 from ..._base.jit import kernel
 from ..._base.memory import require_memory
 from ..._graph.edges import frozen
+from ..._graph.graph import mind_rounding
 from ..files.source import Source
 
 BLANKS = 32  # as a separator: any run of spaces and tabs
@@ -72,6 +73,11 @@ class Column:
         if _short_decimals(text, *parts, values):
             rest = np.flatnonzero(np.isnan(values))
             values[rest] = self[rest]._any_numbers(fix)
+        if values.max(initial=0) >= 2**53:
+            words = (self.word(i) for i in np.flatnonzero(values >= 2**53)[:1000])
+            mind_rounding(
+                (int(x) for x in words if x.isdecimal() and len(x) < 99), f"{self.source}: "
+            )
         return values
 
     def _any_numbers(self, fix: str) -> Array:

@@ -1,11 +1,14 @@
 """From the names in two columns to labels and indices."""
 
 import re
+import unicodedata
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 from numpy import ndarray as Array
 
+from ..._base.errors import notice
 from ..._base.jit import kernel
 from ..._base.text import from_inert
 from ..._graph.edges import frozen
@@ -47,10 +50,10 @@ def number_vertices(
     coded = pyarrow.concat_arrays([first.strings(), second.strings()]).dictionary_encode()
     names = coded.dictionary.to_pylist()
     if all(whole_number(name) is not None for name in names):
-        names, first.source.float_ids = list(map(whole_number, names)), True
+        first.source.float_ids = not all(map(_INTEGER.fullmatch, names))
+        names = list(map(whole_number, names))
     else:
         names = [from_inert(name) for name in names] if own else names
-        _mind_twins(first, names)
     distinct = sorted(set(names))
     index = {name: i for i, name in enumerate(distinct)}
     codes = np.frombuffer(coded.indices.buffers()[1], np.int32, len(coded))
@@ -58,17 +61,28 @@ def number_vertices(
     return Labels(distinct), ends[: len(first.value)], ends[len(first.value) :]
 
 
-def _mind_twins(column: Column, names: list[str]) -> None:
-    floats = {
-        name[:-2]: name
-        for name in names
-        if name.endswith((".0", ",0")) and _INTEGER.fullmatch(name[:-2])
-    }
-    for name in floats.keys() & set(names) if floats else ():
-        return column.source.notice(
-            f"{name} and {floats[name]} are two vertices, since not every name is an integer. "
-            "If they are one, write them alike."
-        )
+def mind_twins(labels: Labels, source: str) -> None:
+    """Say when two names look like one: 2 and 2.0, 2 and "2", or two spellings of an accent."""
+    if labels._integers:
+        return
+    known = labels._by_value
+    for name in labels:
+        twin: Any = None
+        if type(name) is int:
+            twin = str(name)
+        elif type(name) is str and not name.isascii():
+            twin = unicodedata.normalize("NFC", name)
+        elif type(name) is str and name.endswith((".0", ",0")) and _INTEGER.fullmatch(name[:-2]):
+            twin = name[:-2]
+        if twin is not None and twin != name and twin in known:
+            how = "their accents are coded differently" if not str(name).isascii() else (
+                "not every name is an integer"
+            )  # fmt: skip
+            a, b = (ascii(x) if type(name) is int or "accents" in how else x for x in (twin, name))
+            return notice(
+                f"{source}: {a} and {b} are two vertices, since {how}. If they are one, write them "
+                "alike."
+            )
 
 
 def number_integers(first: Array, second: Array) -> tuple[Labels, Array, Array]:

@@ -1,28 +1,25 @@
 """Sparsifying edges as they go by, in one pass and within a limit on memory."""
 
-import re
-import time
-from collections import deque
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._base.errors import CutlabError, count, notice, suggest
-from ..._base.machines import Parcel, job_count
+from ..._base.machines import job_count
 from ..._base.terminal import progress_bar, say, watched
 from ..._graph.graph import Graph
-from ..._graph.labels import Labels
 from ..._io.edges.assemble import check_rules
-from ..._io.tables.pieces import Piece
-from ..._io.tables.table import Options, Stream
+from ..._io.reader import only_lists
+from ..._io.tables.table import Options, Table
+from ..._io.text.numbering import mind_twins
 from ..._plugins.params import random_stream, validate
 from ..._plugins.registry import installed
-from . import steps
-from .budget import Budget
+from .budget import Budget, as_bytes
 from .census import Census
-from .crew import Crew, hire
-from .tree import GuaranteedTree, Tree, seed_for
+from .crew import hire
+from .feeder import Feeder
+from .partitions import owner_of
+from .tree import GuaranteedTree, Tree
 
 _CANNOT = {
     "keep": "a share of the edges, since their number is not known beforehand. Give edges",
@@ -65,19 +62,20 @@ def sparsify_stream(
     ----------
     source : object
         An edge list or a Parquet file, a list of them, a glob or a folder; "-" for standard input;
-        a Dask DataFrame; or an iterable of chunks. A chunk is a pandas or Arrow edge table, or a
-        tuple ``(u, v)`` or ``(u, v, w)`` of arrays. Labels are integers or text.
+        a Dask DataFrame; or an iterable of chunks. A chunk is a pandas, polars or Arrow edge table,
+        or a tuple ``(u, v)`` or ``(u, v, w)`` of arrays. Labels are integers or text.
     edges : int, optional
         Exactly this many edges, or all if there are no more.
     epsilon : float, optional
         Keep every cut within 1 ± epsilon with high probability, by the paper's constants.
     memory : str or int, optional
         The limit for this whole process, or for each Dask worker, such as "2GiB". By default, half
-        of the machine's.
+        of what the machine, the job or the worker may use.
     seed : int or None
         The same seed gives the same result; None draws a fresh one.
-    scheduler : str, optional
-        A Dask scheduler's address, or "local". Its workers must see the same paths.
+    scheduler : str or distributed.Client, optional
+        A Dask scheduler's address, a client of one, or "local". Its workers must see the same
+        paths.
     jobs : int, optional
         The number of threads, one a core by default.
     **options
@@ -124,89 +122,31 @@ def stream(
     options: dict[str, Any],
 ) -> Streamed:
     reading, size = _options(options), _size(edges, epsilon)
-    budget, root = Budget.plan(memory, size.get("edges")), int(random_stream(seed).integers(2**62))
-    pieces, census = Stream(source, reading, budget.piece), Census()
-    with hire(scheduler, job_count(jobs)) as crew:
+    root, census = int(random_stream(seed).integers(2**62)), Census()
+    table = Table(source, reading, 0, only_lists(reading.format, installed()))
+    if memory is not None:
+        as_bytes(memory)  # before waiting for a cluster
+    with hire(owner_of(source) or scheduler, job_count(jobs)) as crew:
+        budget = Budget.plan(memory, size.get("edges"), crew.ceiling())
         if "edges" in size:
             tree = Tree(crew, budget, root, size["edges"])
         else:
             tree = GuaranteedTree(crew, budget, root, size["epsilon"])
-        with progress_bar(pieces.name[-24:], pieces.total, rate=True) as advance:
-            reader = _Reader(crew, tree, census, advance)
-            for piece in pieces:
-                reader.send(piece)
-            reader.drain()
-            for piece in pieces.held_back():
-                reader.send(piece)
-            if not reader.sent:
-                raise CutlabError(f"{pieces.name}: there are no edges in it. Check the source.")
-            reader.drain()
+        with progress_bar(table.name[-24:], table.total, rate=True) as advance:
+            table.size = budget.piece
+            Feeder(crew, tree, census, advance).feed(table)
             last = tree.finish()
-    copies = census.copies(pieces.name, reading.repeats, reading.symmetrize, last.repeats)
-    names = last.labels.to_numpy(zero_copy_only=False)
-    sample = Graph._trusted(Labels(names), last.u, last.v, last.w / copies)
+    copies = census.copies(table.name, reading.repeats, reading.symmetrize, last.repeats)
+    sample, degree = last.labelled(text="text" in census.kinds)
+    sample = Graph._trusted(sample.labels, sample.u, sample.v, sample.w / copies)
+    mind_twins(sample.labels, table.name)
     if not sample.m:
-        notice(f"{pieces.name}: it yields no edges. Check that it is the right source.")
+        notice(f"{table.name}: it yields no edges. Check that it is the right source.")
     elif epsilon is not None and not last.sampled:
         notice("epsilon keeps every edge: the paper's constant is large. For fewer, give edges.")
-    touched = last.degree > 0
-    error = np.abs(copies * sample.degrees()[touched] / last.degree[touched] - 1).max(initial=0)
+    touched = degree > 0
+    error = np.abs(copies * sample.degrees()[touched] / degree[touched] - 1).max(initial=0)
     return Streamed(sample, census.rows, float(error))
-
-
-class _Reader:
-    """Sends pieces to the crew, and hands them on to the tree in their own order."""
-
-    def __init__(
-        self, crew: Crew, tree: Tree, census: Census, advance: Callable[..., None]
-    ) -> None:
-        self.crew, self.tree, self.census, self.advance = crew, tree, census, advance
-        self.waiting: deque[tuple[Piece, float, Any, Callable[[], steps.Report]]] = deque()
-        self.position, self.sent, self.began = 0.0, 0, time.monotonic()
-        self.taken = 0 if crew.remote else tree.budget.already_taken()
-
-    def send(self, piece: Piece) -> None:
-        """A piece's guide comes from the first two thirds of what went before it.
-
-        That lag grows with the stream, and lets ever more workers run ahead of the guides.
-        """
-        tree = self.tree
-        tree.budget = tree.budget.widened(self.crew.threads, tree.vertices, self.taken)
-        horizon = 2 * self.position / 3 - tree.budget.merge / 2
-        most = tree.budget.readers * self.crew.machines
-        while self.waiting and (len(self.waiting) >= most or self.waiting[0][1] <= horizon):
-            self._receive()
-        work = Parcel(steps.read, piece, seed_for(tree.seed, 0, self.sent), tree.guide_at(horizon))
-        handle = self.crew.submit(work, *map(self.crew.load, piece.partitions()))
-        self.waiting.append((piece.receipt(), self.position, handle, self.crew.note(handle)))
-        self.position, self.sent = self.position + piece.size, self.sent + 1
-        if piece.travels:
-            tree.settle()
-
-    def drain(self) -> None:
-        while self.waiting:
-            self._receive()
-
-    def _receive(self) -> None:
-        piece, position, handle, wait = self.waiting.popleft()
-        report, file = wait(), piece.file
-
-        def placed(message: str) -> str:
-            head, tail = message[: len(piece.name)], message[len(piece.name) :]
-            return head + re.sub(
-                r"\bline (\d+)", lambda x: f"line {int(x[1]) + file.lines}", tail, count=1
-            )
-
-        if report.fault is not None:
-            raise type(report.fault)(placed(str(report.fault)))
-        for message in report.notices:
-            self.census.tell(placed(message))
-        file.count(report.lines, report.census.rows, report.span)
-        self.census.add(report.census)
-        self.tree.budget.check(report.vertices)
-        self.tree.add(handle, report.edges, report.vertices, position)
-        rate = self.census.rows / (time.monotonic() - self.began)
-        self.advance(piece.progress, f"{self.census.rows / 1e6:,.0f}M edges, {rate / 1e6:.1f}M/s")
 
 
 def _size(edges: int | None, epsilon: float | None) -> dict[str, Any]:

@@ -6,11 +6,12 @@ depends on the machine.
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import psutil
 import pydantic
 
+from ..._base import limits
 from ..._base.errors import CutlabError, notice
 from ..._base.memory import TooLarge, format_bytes
 
@@ -22,6 +23,18 @@ _HOLD = 1.5  # times the final size
 _ROOMY = 4_000_000  # edges; a larger merge gains nothing, and leaves threads idle
 
 
+class Ceiling(NamedTuple):
+    """The most that a process may hold, whatever is asked."""
+
+    size: float
+    default: float
+    of: str
+
+    @classmethod
+    def here(cls, of: str = "this machine or job") -> "Ceiling":
+        return cls(total := limits.memory().total, total / 2, of)
+
+
 @dataclass(frozen=True)
 class Budget:
     limit: int  # bytes
@@ -30,20 +43,34 @@ class Budget:
     piece: int  # edges that are read at once
     lanes: int = 1  # shrinks at a time
     readers: int = 1  # pieces at a time
+    why: str = ""  # what set the limit, if the caller did not
 
     @classmethod
-    def plan(cls, memory: Any, edges: int | None) -> "Budget":
-        limit = _bytes(memory)
+    def plan(cls, memory: Any, edges: int | None, ceiling: Ceiling) -> "Budget":
+        """The sample stays that of the `memory` asked for, if its sizes fit under the ceiling."""
+        budget = cls._within(int(ceiling.default) if memory is None else as_bytes(memory), edges)
+        if budget.limit > ceiling.size:
+            if budget.need(0) > ceiling.size:
+                notice(
+                    f"memory is {format_bytes(budget.limit)}, but {ceiling.of} allows "
+                    f"{format_bytes(ceiling.size)}, so the stream is planned for that."
+                )
+                budget = cls._within(int(ceiling.size), edges)
+            budget = replace(budget, limit=int(ceiling.size))
+        if memory is None or as_bytes(memory) > ceiling.size:
+            budget = replace(budget, why=f" ({ceiling.of} allows {format_bytes(ceiling.size)})")
+        budget.check(0)
+        return budget
+
+    @classmethod
+    def _within(cls, limit: int, edges: int | None) -> "Budget":
         spare = max(limit - _LIBRARIES, 0) * 0.8  # the rest is for the vertices
         if edges is None:
             merge = max(int(spare / (_SHRUNK + _HELD * (LEVELS + 1))), 2**16)
-            budget = cls(limit, 0, merge, min(merge // 16, 2**19))
-        else:
-            hold = math.ceil(_HOLD * edges) + 1024
-            merge = max(2 * hold, min(int(spare / (2 * _SHRUNK + 7 * _HELD)), _ROOMY), 2**16)
-            budget = cls(limit, hold, merge, min(merge // 8, 2**19))
-        budget.check(0)
-        return budget
+            return cls(limit, 0, merge, min(merge // 16, 2**19))
+        hold = math.ceil(_HOLD * edges) + 1024
+        merge = max(2 * hold, min(int(spare / (2 * _SHRUNK + 7 * _HELD)), _ROOMY), 2**16)
+        return cls(limit, hold, merge, min(merge // 8, 2**19))
 
     def need(self, vertices: int) -> int:
         held = _HELD * self.merge * (LEVELS + 1)
@@ -59,8 +86,8 @@ class Budget:
     def refuse(self, need: float, what: str) -> None:
         enough = format_bytes(math.ceil(1.3 * need / 2**26) * 2**26).replace(",", "")
         raise TooLarge(
-            f"memory is {format_bytes(self.limit)}, too little for {what}: it needs about "
-            f"{enough}. Allow that much, or ask for a smaller sample."
+            f"memory is {format_bytes(self.limit)}{self.why}, too little for {what}: it needs "
+            f"about {enough}. Allow that much, or ask for a smaller sample."
         )
 
     def widened(self, threads: int, vertices: int, extra: int) -> "Budget":
@@ -83,9 +110,7 @@ class Budget:
         return int(extra)
 
 
-def _bytes(memory: Any) -> int:
-    if memory is None:
-        return int(psutil.virtual_memory().total // 2)
+def as_bytes(memory: Any) -> int:
     try:
         size = pydantic.TypeAdapter(pydantic.ByteSize).validate_python(memory)
     except pydantic.ValidationError:

@@ -1,4 +1,4 @@
-"""What only the whole stream can tell: its counts, its notices, and whether it is symmetric."""
+"""What only the whole stream can tell: its counts, and whether it is symmetric."""
 
 import math
 import re
@@ -15,6 +15,7 @@ from ..._graph.edges import frozen
 from ..._graph.graph import check_weights
 from ..._graph.labels import Labels
 from ..._io.edges.assemble import RawEdges
+from ..._io.tables.edges import check_kinds
 from .guide import mix
 from .parts import Part
 
@@ -30,25 +31,16 @@ class Census:
     weights: float = 0.0  # likewise, a random factor times the weight
     spread: float = 0.0  # the size that `weights` has if nothing cancels
     kinds: set[str] = field(default_factory=set)  # what pieces may not disagree on
-    notices: dict[str, str] = field(default_factory=dict)  # one of each kind
 
-    def add(self, other: "Census") -> None:
+    def add(self, other: "Census", name: str) -> None:
         self.rows, self.loops = self.rows + other.rows, self.loops + other.loops
         self.zeros, self.pairs = self.zeros + other.zeros, (self.pairs + other.pairs) % 2**64
         self.weights, self.spread = (
             self.weights + other.weights,
             math.hypot(self.spread, other.spread),
         )
-        self.kinds |= other.kinds
-        for clash, said in _CLASHES.items():
-            if self.kinds.issuperset(clash):
-                raise CutlabError(f"The stream {said}.")
-
-    def tell(self, message: str) -> None:
-        kind = re.sub(r"\d+|'.*?'", "", message.partition(": ")[2])
-        if kind not in self.notices:
-            self.notices[kind] = message
-            notice(message)
+        check_kinds(kinds := self.kinds | other.kinds, name)
+        self.kinds = kinds
 
     @property
     def symmetric(self) -> bool:
@@ -76,13 +68,6 @@ class Census:
         return 1
 
 
-_CLASHES = {
-    (".", ","): "has both decimal points and decimal commas. Write every weight alike",
-    ("directed", "undirected"): "mixes arcs and edges. Give each edge as two arcs",
-    ("float ids", "text"): "has ids such as 2.0 among names that are text. Write them as 2",
-}
-
-
 def take_in(raw: RawEdges, name: str) -> tuple[Part, Census]:
     """The edges without loops and zeros, and the piece's census."""
     check_weights(raw.w, lambda i: f"{name}, {raw.place(i)}")
@@ -92,8 +77,6 @@ def take_in(raw: RawEdges, name: str) -> tuple[Part, Census]:
     size, loops, pairs, weights, squares = _count(edges, frozen(hashes), degree, scale)
     census = Census(len(raw.w), loops, len(raw.w) - size - loops, pairs, weights)
     census.spread = math.sqrt(squares) * scale
-    census.kinds = {"directed" if raw.directed else "undirected"} if size else set()
-    census.kinds |= set() if raw.labels._integers else {"text"}
     u, v, w = edges
     return Part(labels, u[:size], v[:size], w[:size], degree), census
 
@@ -116,7 +99,7 @@ def _arrow(labels: Labels, name: str) -> tuple[Any, Array]:
     hashes = hash_array(np.array(texts, object), categorize=False).view(np.int64).copy()
     for i, text in enumerate(texts):
         if text[-1:].isdecimal() and re.fullmatch(r"0|-?[1-9][0-9]{0,18}", text):
-            hashes[i] = max(min(int(text), 2**63 - 1), -(2**63))
+            hashes[i] = int(text) if -(2**63) <= int(text) < 2**63 else hashes[i]
     return pyarrow.array(texts, pyarrow.large_string()), hashes
 
 

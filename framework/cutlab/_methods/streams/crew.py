@@ -1,14 +1,24 @@
 """Who does a stream's work: this thread, a pool of threads, or Dask's workers."""
 
+import functools
+import socket
+import time
 import uuid
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from operator import attrgetter
 from typing import Any
 
 from ..._base.errors import CutlabError
 from ..._base.machines import Parcel, dask_client
+from ..._plugins.fingerprint import Fingerprints
+from ..._plugins.registry import installed
+from .budget import Ceiling
+
+_RECOUNT = 0.5  # seconds
+_USED = ("estimator", "window"), ("sampler", "balanced"), ("sampler", "compression")
 
 
 class Threads:
@@ -28,9 +38,21 @@ class Threads:
         (done := Future[Any]()).set_result(call())
         return done
 
+    def ceiling(self) -> Ceiling:
+        return Ceiling.here()
+
+    def count(self) -> None:
+        """Threads do not come and go."""
+
+    def share(self, value: Any) -> Any:
+        return value
+
     def load(self, partition: Any) -> Any:
         """A handle of a Dask DataFrame's partition."""
         return self.submit(Parcel(lambda: partition.compute(scheduler="synchronous")))
+
+    def persist(self, frame: Any) -> Any:
+        return frame.persist(scheduler="synchronous")
 
     def note(self, handle: Any) -> Callable[[], Any]:
         """A function that waits for a result, and returns its note."""
@@ -55,27 +77,75 @@ class Workers:
     remote = True
 
     def __init__(self, client: Any) -> None:
-        self._client, counts = client, list(client.nthreads().values()) or [1]
-        self.threads, self.machines = min(counts), len(counts)
+        self._client, self._counted, self.threads, self.machines = client, 0.0, 1, 1
+        client.wait_for_workers(1)
+        self.count()
+
+    def ceiling(self) -> Ceiling:
+        try:
+            return min(self._client.run(_ceiling).values(), default=Ceiling.here())
+        except Exception as error:
+            raise _failed(error) from error
+
+    def count(self) -> None:
+        """Workers may join at any time, as those of a batch queue do."""
+        if time.monotonic() > self._counted + _RECOUNT:
+            self._counted = time.monotonic()
+            with suppress(OSError, RuntimeError):
+                counts = list(self._client.nthreads().values()) or [1]
+                self.threads, self.machines = min(counts), len(counts)
 
     def submit(self, work: Callable[..., Any], *handles: Any) -> Any:
         from distributed import Future as Remote
 
-        inputs = [x if isinstance(x, Remote) else self._send(x) for x in handles]
-        return self._client.submit(work, *inputs, key=f"cutlab-{uuid.uuid4().hex}")
+        inputs = [x if x is None or isinstance(x, Remote) else self.share(x) for x in handles]
+        call = Parcel(_checked, _code(), work)
+        return self._client.submit(call, *inputs, key=f"cutlab-{uuid.uuid4().hex}")
 
-    def _send(self, value: Any) -> Any:
-        return self.submit(Parcel(_same, value))
+    def share(self, value: Any) -> Any:
+        """A handle that many tasks can use. Unlike scattered data, it outlives a worker."""
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self.submit(Parcel(_same, value))
 
     def load(self, partition: Any) -> Any:
         return self._client.compute(partition)
+
+    def persist(self, frame: Any) -> Any:
+        return self._client.persist(frame)
 
     def note(self, handle: Any) -> Callable[[], Any]:
         return _waiter(self.submit(attrgetter("note"), handle))
 
     def settled(self, handle: Any) -> Any:
-        """A finished result itself, so that the scheduler can forget the pieces sent for it."""
-        return _waiter(handle)() if hasattr(handle, "done") and handle.done() else handle
+        """A finished result itself, so that the scheduler can forget the tasks behind it."""
+        if hasattr(handle, "done") and handle.done():
+            return _waiter(handle)()._replace(note=None)
+        return handle
+
+
+def _ceiling(dask_worker: Any) -> Ceiling:
+    """Dask pauses a worker at four fifths of its limit, and it would never go on."""
+    found = Ceiling.here("a worker's machine or job")
+    if limit := dask_worker.memory_manager.memory_limit:
+        return min(found, Ceiling(0.8 * limit, limit / 2, "a Dask worker's own limit"))
+    return found
+
+
+@functools.cache
+def _code() -> list[str]:
+    fingerprints = Fingerprints(registry := installed())
+    return [fingerprints.plugin(registry.get(kind, name)) for kind, name in _USED]
+
+
+def _checked(code: list[str], work: Callable[..., Any], *inputs: Any) -> Any:
+    if code != _code():
+        raise CutlabError(
+            f"The worker on {socket.gethostname()} runs other code than this process, so its "
+            "sample could differ. Install the same cutlab on every machine, and restart the "
+            "workers."
+        )
+    return work(*inputs)
 
 
 def _same(value: Any) -> Any:
@@ -84,17 +154,21 @@ def _same(value: Any) -> Any:
 
 def _waiter(future: Any) -> Callable[[], Any]:
     def wait() -> Any:
-        from distributed import KilledWorker
-
         try:
             return future.result()
-        except (KilledWorker, CancelledError, OSError) as error:
-            raise CutlabError(
-                f"The cluster failed ({type(error).__name__}: {error}). Check that the scheduler "
-                "is up, and that its workers have this cutlab and the memory allowed."
-            ) from error
+        except CutlabError:
+            raise
+        except (Exception, CancelledError) as error:
+            raise _failed(error) from error
 
     return wait
+
+
+def _failed(error: BaseException) -> CutlabError:
+    return CutlabError(
+        f"The cluster failed ({type(error).__name__}: {error}). Check that the scheduler is up, "
+        "that it and its workers have this cutlab, and that they have the memory allowed."
+    )
 
 
 Crew = Threads | Workers
@@ -103,8 +177,7 @@ Crew = Threads | Workers
 @contextmanager
 def hire(scheduler: Any, jobs: int) -> Iterator[Crew]:
     if scheduler is not None:
-        address = getattr(getattr(scheduler, "scheduler", scheduler), "address", scheduler)
-        with dask_client(address, jobs) as client:
+        with dask_client(scheduler, jobs) as client:
             yield Workers(client)
         return
     pool = ThreadPoolExecutor(jobs, "cutlab") if jobs > 1 else None

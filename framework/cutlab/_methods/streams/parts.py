@@ -40,6 +40,17 @@ class Part:
         """For a union, whose edges are in order."""
         return Graph._trusted(Labels(range(len(self.degree))), self.u, self.v, self.w)
 
+    def labelled(self, text: bool) -> tuple[Graph, Array]:
+        """With the true degrees. Integers beyond 64 bits have travelled as text."""
+        names = self.labels.to_numpy(zero_copy_only=False)
+        if text or names.dtype != object:
+            return Graph._trusted(Labels(names), self.u, self.v, self.w), self.degree
+        numbers = np.array([*map(int, names)], object)
+        order = np.argsort(numbers)
+        index = np.argsort(order).astype(np.uint32)
+        edges = canonical(len(order), index[self.u], index[self.v], self.w.copy())
+        return Graph._trusted(Labels(numbers[order].tolist()), *edges), self.degree[order]
+
 
 def as_text(labels: Any) -> Any:
     return labels.cast("large_string")

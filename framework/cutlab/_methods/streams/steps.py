@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+import psutil
 from numpy import ndarray as Array
 
 from ..._base.errors import CutlabError, holding_notices
@@ -26,6 +27,7 @@ from .guide import Guide, make_guide, thinned
 from .parts import Part, union
 
 _OVERSAMPLE = 0.7  # of the guiding sample's rate, which leaves it above the final sample's
+_TIDY = 0.7  # of the limit; from here on, freed memory goes back to the system at once
 _SHRINK_BY = 6  # error grows as its root, so near e² the most levels fit into one epsilon
 
 
@@ -49,7 +51,15 @@ class Result(NamedTuple):
     note: Any
 
 
-def read(piece: Piece, seed: int, guide: Guide | None, *loaded: Any) -> Result:
+def read(budget: Budget, piece: Piece, seed: int, guide: Guide | None, *loaded: Any) -> Result:
+    with _lanes("read", budget.readers):
+        found = _read(piece, seed, guide, *loaded)
+    if psutil.Process().memory_info().rss > _TIDY * budget.limit:
+        return_memory()
+    return found
+
+
+def _read(piece: Piece, seed: int, guide: Guide | None, *loaded: Any) -> Result:
     with holding_notices() as notices:
         try:
             found = piece.read(*loaded)
@@ -67,7 +77,7 @@ def shrink(
     budget: Budget, size: dict[str, Any], seed: int, guiding: bool, *given: Result
 ) -> Result:
     """One sample for these parts. The note is a guide, if one is wanted and there is one."""
-    with _lanes(budget.lanes):
+    with _lanes("shrink", budget.lanes):
         whole, guide = union([result.part for result in given]), None
         budget.check(len(whole.degree))
         graph = whole.graph()
@@ -83,7 +93,7 @@ def shrink(
                 guide = make_guide(whole.labels, sample, k[at], _OVERSAMPLE * rho)
         found = Result(Part.of(sample, whole, spent), guide)
         del whole, graph, k
-        _return_memory()
+        return_memory()
         return found
 
 
@@ -155,13 +165,16 @@ def _fit(
 
 
 @functools.cache
-def _lanes(lanes: int) -> threading.Semaphore:
-    """How many threads of one process may shrink at a time."""
+def _lanes(step: str, lanes: int) -> threading.Semaphore:
+    """How many threads of one process may take this step at a time."""
     return threading.Semaphore(lanes)
 
 
-def _return_memory() -> None:
-    """glibc keeps what a thread has freed, and the limit is on what the process holds."""
+def return_memory() -> None:
+    """glibc and Arrow keep what has been freed, and the limit is on what the process holds."""
+    import pyarrow
+
+    pyarrow.default_memory_pool().release_unused()
     if sys.platform == "linux":
         with suppress(AttributeError):
             ctypes.CDLL(None).malloc_trim(0)

@@ -15,9 +15,9 @@ from ..._base.machines import Parcel
 from . import steps
 from .budget import LEVELS, Budget
 from .crew import Crew
-from .guide import Guide
 from .parts import Part
 
+_GUIDES_APART = 1.1  # times the position, so that only a few ever wait for their turn
 _ALL = {"edges": 2**62}
 # In merges: the most that the last step can shrink, and the most that it can only join.
 _LAST_SHRUNK, _LAST_JOINED = 1.25, 2.5
@@ -32,7 +32,8 @@ class Tree:
         self.loose = self.vertices = self.turn = 0  # the size of level 0; its largest; shrinks
         self.running: deque[Callable[[], Any]] = deque()
         self.guides: deque[tuple[float, Callable[[], Any]]] = deque()
-        self.guide: Guide | None = None
+        self.guide: Any = None  # its handle
+        self.guided = 0.0  # the position of the last leaf that was asked for one
 
     def add(self, handle: Any, edges: int, vertices: int, position: float) -> None:
         """`position` is how much of the stream came before this piece."""
@@ -45,10 +46,11 @@ class Tree:
         self.levels[0].append(handle)
         self.loose += edges + vertices
 
-    def guide_at(self, position: float) -> Guide | None:
+    def guide_at(self, position: float) -> Any:
         """The newest guide from the leaves that were closed by this position."""
         while self.guides and self.guides[0][0] <= position:
-            self.guide = self.guides.popleft()[1]() or self.guide
+            if guide := self.guides.popleft()[1]():
+                self.guide = self.crew.share(guide)
         return self.guide
 
     def finish(self) -> Part:
@@ -77,12 +79,16 @@ class Tree:
             if len(self.levels[level]) >= self._arity:
                 group, self.levels[level] = self.levels[level], []
                 self.levels[min(level + 1, LEVELS)].append(self._shrink(group, size)[0])
-        leaf, guide = self._shrink(self.levels[0], size, guiding=True)
+        guiding = position >= _GUIDES_APART * self.guided
+        leaf, guide = self._shrink(self.levels[0], size, guiding)
         self.levels[1].append(leaf)
-        self.guides.append((position, guide))
+        if guiding:
+            self.guides.append((position, guide))
+            self.guided = position
         self.levels[0], self.loose = [], 0
 
     def settle(self) -> None:
+        """Take finished samples over, or a scheduler would remember every task of the stream."""
         self.levels[1:] = [list(map(self.crew.settled, level)) for level in self.levels[1:]]
 
     def _shrink(
@@ -120,6 +126,12 @@ class GuaranteedTree(Tree):
         if self._merge(0, _ALL) > self.budget.merge // 2:
             self._raise(0)
         self.loose = self.held[0]
+
+    def settle(self) -> None:
+        if self.held[0]:  # the first there is a union, and the rest are pieces
+            self.levels[0][0] = self.crew.settled(self.levels[0][0])
+        self.spent = list(map(self.crew.settled, self.spent))
+        super().settle()
 
     def _raise(self, level: int) -> None:
         before, above = self.held[level], min(level + 1, LEVELS)

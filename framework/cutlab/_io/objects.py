@@ -1,28 +1,21 @@
 """Other libraries' graphs, as raw edges. None of those libraries is imported here."""
 
-import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..._base.columns import Weight, choose_weight, unweighted
-from ..._base.errors import CutlabError, count, notice, suggest
-from ..._graph.digraph import Digraph
-from ..._graph.graph import Graph
-from ..._graph.labels import Labels
-from .arrays import (
-    EITHER,
-    from_array,
-    from_edge_index,
-    from_frame,
-    from_matrix,
-    from_table,
-    numbers,
-)
-from .assemble import Keep, RawEdges, assemble, check_rules
-from .squares import weigh
+from .._base.columns import Weight, choose_weight, unweighted
+from .._base.errors import CutlabError, count, notice, suggest
+from .._graph.digraph import Digraph
+from .._graph.graph import Graph
+from .._graph.labels import Labels
+from .edges.assemble import Keep, RawEdges, assemble, check_rules
+from .edges.matrices import EITHER, from_edge_index, from_matrix
+from .edges.squares import weigh
+from .tables.chunks import numbers
+from .tables.frames import as_frame, from_array, from_frame, from_table, is_a, is_frame
 
 _FORMATS = ("matrix", "edgelist", "edge-index")
 
@@ -45,9 +38,8 @@ def from_object(
         raw = _from_igraph(x, source := "The igraph graph", weight)
     elif is_a(x, "networkit", "Graph"):
         raw = _from_networkit(x, source := "The NetworKit graph", weight)
-    elif is_a(x, "pandas", "DataFrame") or is_a(x, "pyarrow", "Table"):
-        table = x.to_pandas() if is_a(x, "pyarrow", "Table") else x
-        raw = from_frame(table, source := "The table", weight, format)
+    elif is_frame(x):
+        raw = from_frame(as_frame(x, weight), source := "The table", weight, format)
     elif is_a(x, "scipy.sparse", "sparray") or is_a(x, "scipy.sparse", "spmatrix"):
         raw = from_matrix(x, source := "The matrix", weight)
     elif hasattr(x, "edge_index"):  # PyTorch Geometric's Data
@@ -65,11 +57,6 @@ def from_object(
             "matrix, an edge table or a list of edges, or use Graph.from_edges."
         )
     return assemble(raw, source, repeats, symmetrize)
-
-
-def is_a(x: Any, module: str, name: str) -> bool:
-    """An object cannot come from a library that is not loaded, so none needs importing."""
-    return isinstance(x, getattr(sys.modules.get(module), name, ()))
 
 
 def _array(x: Any) -> np.ndarray:

@@ -1,0 +1,170 @@
+"""A table of anything but edges: points, costs, or a number for each of some vertices."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy import ndarray as Array
+
+from ..._base.columns import is_total, known_weight, plain_name
+from ..._base.errors import CutlabError, notice
+from ..text.dialect import is_number
+from ..text.numbering import whole_number
+from .chunks import Chunk, TextChunk, not_a_number
+from .frames import as_frame, is_frame
+from .pieces import Lines
+from .table import Options, Table
+
+_PIECE = 2**22  # rows
+_AMOUNTS = ("amount", "supply", "demand", "cost", "size", "part")
+
+
+class Records:
+    """What `read_table` gives. Columns go by position, which `column` finds."""
+
+    def __init__(self, name: str, chunks: list[Chunk], index: list[str]) -> None:
+        self.name, self._chunks, self.width = name, chunks, chunks[0].width
+        self.names = [x.replace("__index_level_0__", "") for x in chunks[0].names or ()] or None
+        self.row_names = len(index) or int(self.names is not None and self.names[0] == "")
+
+    def __len__(self) -> int:
+        return sum(map(len, self._chunks))
+
+    def column(self, key: str | int) -> int:
+        """By name, in any case; or by number from 1."""
+        names = self.names or []
+        for spell in (str, lambda name: str(name).lower()):
+            if len(alike := [i for i, name in enumerate(names) if spell(name) == spell(key)]) == 1:
+                return alike[0]
+        if str(key).isdecimal() and 1 <= int(key) <= self.width:
+            return int(key) - 1
+        listed = ", ".join(names[:20]) or f"1 to {self.width}"
+        raise CutlabError(f"{self.name} has no column {key!r}. It has: {listed}.")
+
+    def values(self, column: int) -> list[Any]:
+        """As they stand: in a text file, that is text."""
+        coded = (chunk.coded(column) for chunk in self._chunks)
+        return [distinct[i] for codes, distinct in coded for i in codes.tolist()]
+
+    def numbers(self, columns: Sequence[int], fix: str = "Correct it.", inf: bool = False) -> Array:
+        """One row for each row. Anything else than a finite number is refused, with the `fix`."""
+        found = [chunk.numbers(columns, fix) for chunk in self._chunks]
+        for chunk, x in zip(self._chunks, found, strict=True):
+            for row, at in np.argwhere(np.isnan(x) if inf else ~np.isfinite(x))[:1].tolist():
+                raise not_a_number(chunk, row, columns[at], float(x[row, at]), fix)
+        return np.concatenate(found)
+
+    def place(self, row: int) -> str:
+        """The file and the line, for a message."""
+        for chunk in self._chunks:
+            if row < len(chunk):
+                break
+            row -= len(chunk)
+        return f"{chunk.name}, {chunk.place(row)}"
+
+
+def read_table(
+    source: Any, *, header: bool | None = None, encoding: str | None = None, part: str | None = None
+) -> Records:
+    """Read a table that a plugin needs, by the rules for edge lists.
+
+    Parameters
+    ----------
+    source : path, frame or array
+        Delimited text, Parquet, a workbook, a .npy file, or a folder of parts; or a table in
+        memory.
+    header : bool, optional
+        Whether the first row names the columns. By default it does if it has words above numbers.
+    encoding : str, optional
+        For text that is neither marked nor UTF-8.
+    part : str, optional
+        The sheet of a workbook.
+
+    Returns
+    -------
+    Records
+        With ``names``, ``width``, and the number of leading columns that are ``row_names``; and the
+        methods ``column(key)``, ``values(column)``, ``numbers(columns)`` and ``place(row)``.
+
+    Notes
+    -----
+    A title is skipped, and decimal commas are read. A table without rows is refused.
+
+    Examples
+    --------
+    >>> _ = Path("p.csv").write_text("Survey\\n\\nname;x\\na;1,5\\nb;2\\n")
+    >>> table = cutlab.read_table("p.csv")
+    >>> table.values(0), table.numbers([table.column("x")]).tolist()
+    (['a', 'b'], [[1.5], [2.0]])
+    """
+    name = str(source) if isinstance(source, str | os.PathLike) else "The table"
+    table = Table(_tabular(source, name), Options(encoding=encoding, header=header), _PIECE)
+    table.name, table.part, chunks = name, part, []
+    for piece in table:
+        if isinstance(piece, Lines):
+            piece.before = piece.file.lines
+        if isinstance(chunk := piece.chunk(), TextChunk):
+            piece.file.lines += chunk.source.text.count(b"\n")
+        chunks += [chunk] * bool(len(chunk))
+    if not chunks:
+        raise CutlabError(f"{name} is empty: it has no rows. Check that it is the right file.")
+    found = Records(name, chunks, table.index)
+    for column in range(found.width if found.width < 9 else 1):
+        codes, distinct = chunks[-1].coded(column)
+        if is_total(last := distinct[codes[-1]]) and np.count_nonzero(codes == codes[-1]) == 1:
+            notice(
+                f"{found.place(len(found) - 1)}: took {last!r} as a row. If it is a sum, remove it."
+            )
+    return found
+
+
+def _tabular(source: Any, name: str) -> Any:
+    import pandas
+
+    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() != ".npy":
+        return source
+    if is_frame(source):
+        return as_frame(source)
+    try:
+        given = isinstance(source, str | os.PathLike)
+        return pandas.DataFrame(np.load(source, allow_pickle=False) if given else source)
+    except (OSError, EOFError, ValueError, TypeError) as error:
+        raise CutlabError(f"{name}: cannot be read as a table ({error}). Check it.") from None
+
+
+def read_amounts(path: Path) -> dict[str, float]:
+    """A number for each of some labels, which are text. A header may name the amount's column."""
+    table = read_table(path)
+    names, named = table.names or [], known_weight(table.names or ())
+    if table.width < 2 or (table.width > 2 and named is None):
+        raise CutlabError(
+            f"{table.place(0)}: expected a label and an amount, and not {table.width} field(s). "
+            "Remove the others, or name the amount's column capacity."
+        )
+    if names and named is None and plain_name(names[1]) not in _AMOUNTS and not is_number(names[1]):
+        notice(
+            f"{path}: took {names[0]!r} and {names[1]!r} as a header. If not, correct the amount."
+        )
+    amounts = table.numbers([1 if named is None else named], inf=True)[:, 0].tolist()
+    for row in (row for row, amount in enumerate(amounts) if amount < 0):
+        raise CutlabError(
+            f"{table.place(row)}: the amount is {amounts[row]:g}. Give 0 or more, or inf."
+        )
+    return dict(zip(labels_in(table, int(named == 0)), amounts, strict=True))
+
+
+def labels_in(table: Records, column: int) -> list[str]:
+    """As text, and each once. Whole floats stand for integers, as in edge lists."""
+    labels = list(map(str, table.values(column)))
+    if None not in (whole := list(map(whole_number, labels))):
+        labels = list(map(str, whole))
+    seen: set[str] = set()
+    for row, label in enumerate(labels):
+        if label in seen:
+            raise CutlabError(
+                f"{table.place(row)}: the vertex {label!r} is listed twice. Keep one."
+            )
+        seen.add(label)
+    return labels
