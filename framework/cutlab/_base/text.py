@@ -69,7 +69,7 @@ def from_inert(text: str) -> str:
 
 
 def one_line(text: str) -> str:
-    """A name with its line breaks spelt out as well, so that it cannot pass for a line of output."""
+    """With line breaks spelt out as well, so that a name cannot pass for a line of output."""
     return re.sub("[\n\u2028\u2029]", lambda found: ascii(found[0])[1:-1], printable(text))
 
 

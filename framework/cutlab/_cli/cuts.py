@@ -11,6 +11,8 @@ import cutlab
 from .._base.errors import CutlabError
 from .inputs import (
     Capacity,
+    Certify,
+    CutOut,
     Directed,
     Epsilon,
     Input,
@@ -22,10 +24,8 @@ from .inputs import (
     Solver,
     Sources,
     Via,
-    busy,
     on_a_file,
     params_of,
-    sample_of,
     side_of,
     write_edges,
 )
@@ -48,23 +48,25 @@ def min_cut(
     solver: Solver = None,
     epsilon: Epsilon = None,
     via: Via = None,
+    certify: Certify = False,
+    out: CutOut = None,
     seed: Seed = 0,
     params: Params = None,
 ) -> Result:
     """Find the minimum cut between a source and a sink; without them, the global one."""
     ends = _terminals(s, t, source, sink, source_capacity, sink_capacity)
-    with busy(min_cut, given):
-        graph, read = given.read(bool(ends) or given.file.suffix == ".max", directed)
-        if isinstance(graph, cutlab.Digraph):
-            ends = ends or _own(read)
-        solver = solver or ("auto" if ends else "global-min-cut")
-        how: Any = {"epsilon": epsilon, "via": sample_of(graph, via), "seed": seed}
-        how = params_of(params, "solver", solver) | how
-        if not ends:
-            cut = cutlab.global_min_cut(graph, solver, **how)
-            return {"value": cut.value, **side_of(graph, cut.side)}
+    graph = given.read(bool(ends) or given.file.suffix == ".max", directed)
+    if isinstance(graph, cutlab.Digraph):
+        ends = ends or _own(given.source)
+    solver = solver or ("auto" if ends else "global-min-cut")
+    how: Any = {"epsilon": epsilon, "via": given.sample(graph, via), "seed": seed}
+    how = params_of(params, "solver", solver) | how | ({"certify": True} if certify else {})
+    if ends:
         cut = cutlab.min_cut(graph, solver=solver, **how | ends)
-    return {"value": cut.value, **side_of(graph, cut.side, smaller=False)}
+    else:
+        cut = cutlab.global_min_cut(graph, solver, **how)
+    found = {"value": cut.value} | ({"lower_bound": cut.lower_bound} if certify else {})
+    return found | side_of(graph, cut.side, smaller=not ends) | given.cut(graph, cut.side, out)
 
 
 def max_flow(
@@ -86,15 +88,14 @@ def max_flow(
     from .._methods.solve.terminals import terminals
 
     ends = _terminals(s, t, source, sink, source_capacity, sink_capacity)
-    with busy(max_flow, given):
-        graph, read = given.read(True, directed)
-        ends = ends or _own(read)
-        how: Any = {"epsilon": epsilon, "seed": seed, **ends}
-        more = params_of(params, "solver", "divided-flow" if epsilon else solver)
-        flow = cutlab.max_flow(graph, solver=str(solver), **more | how)
+    graph = given.read(True, directed)
+    ends = ends or _own(given.source)
+    how: Any = {"epsilon": epsilon, "seed": seed, **ends}
+    more = params_of(params, "solver", "divided-flow" if epsilon else solver)
+    flow = cutlab.max_flow(graph, solver=str(solver), **more | how)
     cut = terminals(graph, **ends).value(graph, flow.side)
     found = {"value": flow.value, "cut_value": cut, **side_of(graph, flow.side, smaller=False)}
-    return found | write_edges(graph, out, flow=flow.flow)
+    return found | given.cut(graph, flow.side, None) | write_edges(graph, out, flow=flow.flow)
 
 
 def _own(read: Any) -> Result:
@@ -124,37 +125,47 @@ def _terminals(
 
 
 def sparsest_cut(
-    graph: Any,
+    given: Input,
     solver: Solver = None,
     epsilon: Epsilon = None,
     via: Via = None,
-    certify: Annotated[bool, Option(help="Measure a sample's error, to get a bound.")] = False,
+    certify: Certify = False,
+    out: CutOut = None,
     seed: Seed = 0,
     params: Params = None,
 ) -> Result:
     """Find a sparse cut, with a lower bound on the sparsest."""
-    how: Any = {"epsilon": epsilon, "via": sample_of(graph, via), "certify": certify, "seed": seed}
+    graph = given.read()
+    how: Any = {
+        "epsilon": epsilon,
+        "via": given.sample(graph, via),
+        "certify": certify,
+        "seed": seed,
+    }
     cut = cutlab.sparsest_cut(graph, solver, **params_of(params, "solver", solver) | how)
     found = {"value": cut.value, "lower_bound": cut.lower_bound}
-    return {**found, "cut_value": graph.cut_value(cut.side), **side_of(graph, cut.side)}
+    found |= {"cut_value": graph.cut_value(cut.side), **side_of(graph, cut.side)}
+    return found | given.cut(graph, cut.side, out)
 
 
 def bisect(
-    graph: Any,
+    given: Input,
     balance: Annotated[float, Option(help="The least share of vertices on each side.")] = 0.45,
     solver: Solver = "bisection",
     epsilon: Epsilon = None,
     via: Via = None,
+    out: CutOut = None,
     seed: Seed = 0,
 ) -> Result:
     """Find a light cut with balanced sides."""
-    sample = sample_of(graph, via)
+    graph = given.read()
+    sample = given.sample(graph, via)
     cut = cutlab.bisect(graph, balance, solver=str(solver), epsilon=epsilon, via=sample, seed=seed)
-    return {"value": cut.value, **side_of(graph, cut.side)}
+    return {"value": cut.value, **side_of(graph, cut.side), **given.cut(graph, cut.side, out)}
 
 
-def cut_tree(graph: Any, out: Output) -> Result:
+def cut_tree(given: Input, out: Output) -> Result:
     """Write the Gomory-Hu tree, which holds every pair's minimum cut."""
-    tree = cutlab.cut_tree(graph)
+    tree = cutlab.cut_tree(given.read())
     cutlab.write_graph(tree, out)
     return {"n": tree.n, "m": tree.m, "out": str(out)}

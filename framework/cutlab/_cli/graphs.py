@@ -1,5 +1,7 @@
 """Commands that describe, sparsify and measure a graph file."""
 
+import shutil
+import textwrap
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,24 +19,27 @@ from .inputs import (
     Params,
     Result,
     Seed,
-    busy,
     on_a_file,
     params_of,
-    sample_of,
     side_of,
     write_edges,
+)
+
+_MEANING = (
+    "An edge has strength k if its ends lie in a group of vertices that no cut lighter than k "
+    "splits, and in no stronger one. A bridge's strength is its weight. Cutting a weak link, and "
+    "other edges up to the cut value, parts the vertices that it holds on from the rest."
 )
 
 
 def register(app: typer.Typer) -> None:
     for command in (info, strengths, sparsify, cut_error):
-        on_a_file(app, command)
+        on_a_file(app, command, bar=command is not sparsify)
 
 
 def info(given: Input) -> Result:
     """Describe a graph file, and say how it was read."""
-    with busy(info, given):
-        graph, source = given.read()
+    graph, source = given.read(), given.source
     return {
         "n": graph.n,
         "m": graph.m,
@@ -49,22 +54,39 @@ def info(given: Input) -> Result:
 
 
 def strengths(
-    graph: Any,
+    given: Input,
     estimator: Estimator = "exact",
     out: Annotated[Path | None, Option(help="Write every edge's strength to this table.")] = None,
+    figure: Annotated[
+        Path | None, Option(help="Draw the strong components: .html, .pdf, .svg or .png.")
+    ] = None,
     params: Params = None,
 ) -> Result:
-    """Compute edge strengths."""
+    """Compute edge strengths, and list the weakest links.
+
+    An edge's strength is the most that it takes to cut any group of vertices that holds both its
+    ends. A bridge's is its own weight.
+    """
     import numpy as np
 
     from .._methods.strengths import strength_cost
+    from .._methods.weak_links import weakest_links
 
+    graph = given.read()
     k = cutlab.strengths(graph, str(estimator), **params_of(params, "estimator", estimator))
     result = {"n": graph.n, "m": graph.m, "estimator": estimator}
     for name, measure in (("min", np.min), ("median", np.median), ("max", np.max)):
         result[f"{name}_strength"] = float(measure(k)) if graph.m else None
     result["strength_cost"] = strength_cost(graph, k)
-    return result | write_edges(graph, out, strength=k)
+    result |= {"weakest_links": weakest_links(graph, k)} | write_edges(graph, out, strength=k)
+    if figure:
+        from .._methods.strength_figure import save
+
+        save(cutlab.strength_tree(graph), figure)
+        result["figure"] = str(figure)
+    if not given.as_json:
+        print(textwrap.fill(_MEANING, min(shutil.get_terminal_size().columns, 100)), end="\n\n")
+    return result
 
 
 def sparsify(
@@ -88,8 +110,8 @@ def sparsify(
 ) -> Result:
     """Write a smaller graph with nearly the same cuts.
 
-    FILE is streamed in one pass with --memory or --scheduler, and if it is a folder, a quoted glob,
-    or - for standard input.
+    FILE is streamed in one pass with --memory or --scheduler, and if it is a quoted glob or - for
+    standard input. So is a folder, unless an option needs the whole graph.
     """
     from .._io.writer import write, writer_for
     from .._methods.samples import default_sampler, pointing_to_streams
@@ -104,12 +126,16 @@ def sparsify(
     }
     file, more = given.file, {}
     many = not file.exists() and (str(file) == "-" or any(mark in str(file) for mark in "*?["))
-    if memory or scheduler or many or file.is_dir():
+    sized = (edges or epsilon) and not (keep_columns or params or any(how.values()))
+    if memory or scheduler or many or (file.is_dir() and sized and not given.largest):
         from .._base.terminal import say
         from .._methods.streams import stream
 
-        if params or keep_columns:
-            raise CutlabError("A stream holds edges alone, so it takes no --set or --keep-columns.")
+        if params or keep_columns or given.largest:
+            raise CutlabError(
+                "A stream holds edges alone, so it takes no --set, --keep-columns or "
+                "--largest-component."
+            )
         found = stream(
             str(file), edges, epsilon, memory, seed, scheduler, jobs, how | given.options
         )
@@ -117,13 +143,13 @@ def sparsify(
         write(sample, out, None, integer, out_header)
         say(str(found))
     else:
-        with busy(sparsify, given):
+        with given.busy(sparsify):
             with pointing_to_streams():
-                graph, source = given.read()
-            if keep_columns and source.original is None:
+                graph = given.read()
+            if keep_columns and given.source.original is None:
                 raise CutlabError(f"{file} has no further columns. Leave out --keep-columns.")
-            like = source.original() if keep_columns else None
-            del source  # and the file's text with it
+            like = given.source.original() if keep_columns else None
+            given.source = None  # and the file's text with it
             own = params_of(params, "sampler", sampler or default_sampler(epsilon, rho))
             how = {"edges": edges, "jobs": jobs} | own | how
             sample, m = cutlab.sparsify(graph, seed=seed, **how | {"epsilon": epsilon}), graph.m
@@ -140,8 +166,9 @@ def sparsify(
 
 
 def cut_error(
-    graph: Any, sample: Annotated[Path, Argument(help="A sparsifier of FILE.")]
+    given: Input, sample: Annotated[Path, Argument(help="A sparsifier of FILE.")]
 ) -> Result:
     """Bracket the worst relative error of a sample's cuts."""
-    error = cutlab.cut_error(graph, sample_of(graph, sample))
+    graph = given.read()
+    error = cutlab.cut_error(graph, given.sample(graph, sample))
     return {"found": error.found, "bound": error.bound, **side_of(graph, error.side)}

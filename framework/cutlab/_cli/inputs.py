@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,7 +13,7 @@ from typer import Argument, Option
 
 import cutlab
 
-from .._base.errors import CutlabError, suggest
+from .._base.errors import CutlabError, notice, suggest
 from .output import Json, show
 
 File = Annotated[Path, Argument(metavar="FILE", help="A graph file.")]
@@ -37,6 +38,10 @@ Capacity = Annotated[
     Path | None, Option(metavar="TABLE", help="Lines of a label and its capacity; inf ties it.")
 ]
 Directed = Annotated[bool | None, Option(help="Whether each row of FILE is a one-way arc.")]
+CutOut = Annotated[
+    Path | None, Option(help="Write the cut's edges to this table, with FILE's other columns.")
+]
+Certify = Annotated[bool, Option(help="Measure a sample's error, to get a lower bound.")]
 Plugins = Annotated[
     list[Path] | None,
     Option("--plugin", metavar="FILE", help="Also load this single-file plugin; repeatable."),
@@ -54,6 +59,9 @@ def _shared(
     encoding: Annotated[str | None, Option(help="FILE's text encoding.")] = None,
     header: Annotated[bool | None, Option(help="Whether an edge list has a header.")] = None,
     part: Annotated[str | None, Option(help="The file, sheet or variable within FILE.")] = None,
+    largest_component: Annotated[
+        bool, Option("--largest-component", help="Leave out the other connected components.")
+    ] = False,
     plugin: Plugins = None,
     as_json: Json = False,
 ) -> None:
@@ -66,61 +74,92 @@ class Input:
 
     file: Path
     options: dict[str, Any]
+    largest: bool
     as_json: bool
     plugins: list[Path]
+    whole: Any = None  # the graph, once read, with all its components
+    source: Any = None  # which knows how it was read
 
-    def read(self, flow: bool = False, directed: bool | None = None) -> tuple[Any, Any]:
-        """The graph, and the source, which knows how it was read. A `flow` keeps directions."""
+    def read(self, flow: bool = False, directed: bool | None = None) -> Any:
+        """A `flow` keeps directions."""
         from .._io.networks import read_network
         from .._plugins.registry import installed
 
-        return read_network(self.file, self.options | {"directed": directed}, installed(), flow)
+        options = self.options | {"directed": directed}
+        self.whole, self.source = read_network(self.file, options, installed(), flow)
+        if not self.largest:
+            return self.whole
+        if isinstance(self.whole, cutlab.Digraph):
+            raise CutlabError("--largest-component is for undirected graphs. Leave it out.")
+        graph = self.whole.largest_component()
+        if graph.n < self.whole.n:
+            notice(f"kept the largest component: {graph.n:,} of {self.whole.n:,} vertices.")
+        return graph
+
+    def sample(self, graph: Any, path: Path | None) -> Any:
+        """A sparsifier of the file, on the vertices of `graph`."""
+        import numpy as np
+
+        from .._graph.digraph import undirected
+        from .._io.convert import align
+
+        if path is None:
+            return None
+        whole, sample = undirected(self.whole), cutlab.read_graph(path)
+        try:
+            sample = align(whole, sample)
+        except CutlabError as error:
+            raise CutlabError(f"{path}: {error}") from None
+        kept = np.zeros(whole.n, bool)
+        kept[whole.labels._find_all(graph.labels.tolist())] = True
+        return sample if graph is whole else sample._within(kept)
+
+    def cut(self, graph: Any, side: Any, out: Path | None) -> Result:
+        """The edges that a side, or a part for each vertex, cuts."""
+        from .._io.writer import write_cut
+
+        edges = graph.cut_edges(side)
+        found = {"edges_cut": len(edges), "edges": edges.to_dict("records")}
+        if out is None:
+            return found
+        write_cut(graph, side, out, self.source.original() if self.source.original else None)
+        return found | {"out": str(out)}
+
+    def busy(self, command: Callable[..., Any]) -> Any:
+        from .._base.terminal import progress_bar
+
+        return progress_bar(f"{command.__name__.replace('_', ' ')}: {self.file.name}")
 
 
-def on_a_file(app: typer.Typer, command: Callable[..., Any], labels: bool = False) -> None:
-    """Make a command of ``f(graph, ...) -> result``; or of ``f(given, ...)``, to read it itself.
+def on_a_file(
+    app: typer.Typer, command: Callable[..., Any], labels: bool = False, bar: bool = True
+) -> None:
+    """Make a command of ``f(given, ...) -> result``.
 
-    With `labels`, an argument such as -1 is a vertex and not an option.
+    With `labels`, an argument such as -1 is a vertex and not an option. Without `bar`, the command
+    shows its own progress.
     """
     file, *options = inspect.signature(_shared).parameters.values()
-    first, *own = inspect.signature(command).parameters.values()
+    _, *own = inspect.signature(command).parameters.values()
 
     @functools.wraps(command)
-    def wrapped(file: Path, as_json: bool, plugin: list[Path] | None, **rest: Any) -> None:
-        reading = {option.name: rest.pop(option.name) for option in options[:-2]}
-        given = Input(file, reading, as_json, [path.absolute() for path in plugin or ()])
+    def wrapped(
+        file: Path, largest_component: bool, as_json: bool, plugin: list[Path] | None, **rest: Any
+    ) -> None:
+        reading = {option.name: rest.pop(option.name) for option in options[:-3]}
+        plugins = [path.absolute() for path in plugin or ()]
+        given = Input(file, reading, largest_component, as_json, plugins)
         if plugin:
             from .._plugins.registry import Registry, install
 
             install(Registry(given.plugins))
-        if first.annotation is Input:
-            return show(command(given, **rest), as_json)
-        with busy(command, given):
-            result = command(given.read()[0], **rest)
+        with given.busy(command) if bar else nullcontext():
+            result = command(given, **rest)
         show(result, as_json)
 
     wrapped.__signature__ = inspect.Signature([file, *own, *options])  # type: ignore[attr-defined]
     wrapped.__annotations__ = {p.name: p.annotation for p in (file, *own, *options)}
     app.command(context_settings={"ignore_unknown_options": labels})(wrapped)
-
-
-def busy(command: Callable[..., Any], given: Input) -> Any:
-    from .._base.terminal import progress_bar
-
-    return progress_bar(f"{command.__name__.replace('_', ' ')}: {given.file.name}")
-
-
-def sample_of(graph: Any, path: Path | None) -> Any:
-    from .._graph.digraph import undirected
-    from .._io.convert import align
-
-    if path is None:
-        return None
-    graph, sample = undirected(graph), cutlab.read_graph(path)
-    try:
-        return align(graph, sample)
-    except CutlabError as error:
-        raise CutlabError(f"{path}: {error}") from None
 
 
 def side_of(graph: Any, side: Any, smaller: bool = True) -> Result:
@@ -129,17 +168,31 @@ def side_of(graph: Any, side: Any, smaller: bool = True) -> Result:
 
 
 def params_of(given: list[str] | None, kind: str, name: str | None) -> Result:
-    from .._plugins.params import parameters
+    from .._plugins.params import declared
     from .._plugins.registry import installed
 
     if given and name is None:
         raise CutlabError(f"--set needs --{kind}, to say whose parameter it is.")
     pairs = [item.partition("=") for item in given or ()]
-    known = parameters(installed().get(kind, name).function) if name else {}
+    known = {}
+    if name:
+        plugin = installed().get(kind, name)
+        problem = installed().get("problem", plugin.problem) if kind == "solver" else None
+        known = declared(plugin, problem)
     for key, equals, _ in pairs:
         if not equals or key not in known:
             raise CutlabError(f"--set takes KEY=VALUE, and not {key!r}. {suggest(key, known)}")
-    return {key: known[key].validate(value) for key, _, value in pairs}
+    return {key: _typed(known[key], value) for key, _, value in pairs}
+
+
+def _typed(parameter: Any, text: str) -> Any:
+    """Without an annotation, a value is read as in a spec."""
+    import json
+
+    if parameter.annotation is Any or parameter.takes_list:
+        with suppress(ValueError):
+            return parameter.validate(json.loads(text))
+    return parameter.validate(text)
 
 
 def write_edges(graph: Any, out: Path | None, **columns: Any) -> Result:

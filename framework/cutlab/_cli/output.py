@@ -19,9 +19,21 @@ _MOST_LABELS, _MOST_ROWS, _MOST_TABLES = 12, 16, 6
 def show(result: dict[str, Any], as_json: bool) -> None:
     if as_json:
         return show_json(result)
-    width = max(map(len, result))
-    for key, value in result.items():
+    tables = {key: x for key, x in result.items() if _is_table(x)}
+    lines = {key: x for key, x in result.items() if key not in tables and x != []}
+    width = max(map(len, lines))
+    for key, value in lines.items():
         print(one_line(f"{key.replace('_', ' '):{width}}  {text(value)}"))
+    for key, rows in tables.items():
+        print(f"\n{key.replace('_', ' ')}:")
+        header = [name.replace("_", " ") for name in rows[0]]
+        show_table(header, ([text(x, 5) for x in row.values()] for row in rows[:_MOST_LABELS]))
+        more = len(rows) - _MOST_LABELS
+        print(f"... and {more:,} more; --json lists them\n" * (more > 0), end="")
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(x, dict) for x in value)
 
 
 def show_json(result: Any) -> None:
@@ -37,10 +49,10 @@ def _strict(value: Any) -> Any:
     return [_strict(item) for item in value] if isinstance(value, list) else value
 
 
-def text(value: Any) -> str:
+def text(value: Any, most: int = _MOST_LABELS) -> str:
     if isinstance(value, list):
-        more = f", ... ({len(value):,} in all; --json lists them)" * (len(value) > _MOST_LABELS)
-        return ", ".join(map(str, value[:_MOST_LABELS])) + more
+        whole = f" ({len(value):,} in all; --json lists them)" * (most == _MOST_LABELS)
+        return ", ".join(map(str, value[:most])) + f", ...{whole}" * (len(value) > most)
     return f"{value:.10g}" if isinstance(value, float) else "-" if value is None else str(value)
 
 

@@ -12,12 +12,12 @@ from typer import Option
 from .._base.errors import CutlabError
 from .._base.task import FINAL
 from .._base.text import printable
-from .inputs import Input, busy, on_a_file
+from .inputs import Input, on_a_file
 from .output import show_json, show_wide_table
 
 
 def register(app: typer.Typer) -> None:
-    on_a_file(app, recommend)
+    on_a_file(app, recommend, bar=False)
 
 
 def recommend(
@@ -43,8 +43,8 @@ def recommend(
     from .._run.recommend import comparison
     from .._run.runner import run_spec
 
-    with busy(recommend, given), holding_notices():  # the run gives them
-        graph = given.read()[0]
+    with given.busy(recommend), holding_notices():  # the run gives them
+        graph = given.read()
     if edges >= graph.m:
         raise CutlabError(f"{given.file} has only {graph.m:,} edges. Ask for fewer than that.")
     entry = {"file": str(given.file.absolute())} | {

@@ -20,10 +20,31 @@ def vertex_attributes(like: Any, labels: Labels) -> list[dict[str, Any]]:
     return [dict(like.nodes[label]) for label in labels]
 
 
-def edge_attributes(like: Any, labels: Labels, ends: Ends, w: np.ndarray) -> list[dict[str, Any]]:
-    """Those of each edge's first occurrence, in either direction, with its new weight."""
+def edge_table(like: Any, labels: Labels, ends: Ends, w: np.ndarray, arcs: bool = False) -> Any:
+    """A row for each edge, with the columns of `like`, if there is one."""
+    import pandas
+
+    names = {"source": labels[ends[0]], "target": labels[ends[1]]}
+    table = pandas.DataFrame({**names, "weight": w})
+    if like is None:
+        return table
+    vertices = pandas.DataFrame(vertex_attributes(like, labels), range(len(labels)))
+    edges = pandas.DataFrame(edge_attributes(like, labels, ends, w, arcs))
+    edges = edges.drop(columns="weight", errors="ignore")
+    parts = [table, edges.rename(columns={x: f"{x}_" for x in names})]
+    for name, end in zip(names, ends, strict=True):
+        parts.append(vertices.iloc[end].add_prefix(f"{name}_").reset_index(drop=True))
+    return pandas.concat(parts, axis=1)
+
+
+def edge_attributes(
+    like: Any, labels: Labels, ends: Ends, w: np.ndarray, arcs: bool = False
+) -> list[dict[str, Any]]:
+    """Those of each edge's first occurrence, with its new weight. `arcs` mind the direction."""
     pairs = zip(labels[ends[0]].tolist(), labels[ends[1]].tolist(), strict=True)
-    found = _from_table(like, labels, ends) if _is_table(like) else _from_networkx(like, pairs)
+    found = (
+        _from_table(like, labels, ends, arcs) if _is_table(like) else _from_networkx(like, pairs)
+    )
     records = []
     for e, (record, weight) in enumerate(zip(found, w.tolist(), strict=True)):
         if record is None:
@@ -32,7 +53,7 @@ def edge_attributes(like: Any, labels: Labels, ends: Ends, w: np.ndarray) -> lis
         records.append({**record, "weight": weight})
     keys = list(dict.fromkeys(key for record in records for key in record if key != "weight"))
     stale = None if _has_weight(like) else known_weight(keys)  # it was read as the weight
-    direction = known_direction(keys)
+    direction = None if arcs else known_direction(keys)
     for record in records:
         if stale is not None:
             record[keys[stale]] = record["weight"]
@@ -61,7 +82,7 @@ def _from_networkx(like: Any, pairs: Iterator[tuple[Any, Any]]) -> Iterator[Any]
         yield next(iter(data.values())) if data and like.is_multigraph() else data
 
 
-def _from_table(table: Any, labels: Labels, ends: Ends) -> Iterator[Any]:
+def _from_table(table: Any, labels: Labels, ends: Ends, arcs: bool) -> Iterator[Any]:
     import pandas
 
     unnamed = all(isinstance(name, int) for name in table.columns)
@@ -70,9 +91,13 @@ def _from_table(table: Any, labels: Labels, ends: Ends) -> Iterator[Any]:
         first, second, third = choose_columns(names, table.shape[1], None, "like")
     vertices = pandas.Index(np.asarray(labels), tupleize_cols=False)
     a, b = (vertices.get_indexer(table.iloc[:, column]) for column in (first, second))
-    keys, rows = np.unique(np.minimum(a, b) * len(labels) + np.maximum(a, b), return_index=True)
-    at = pandas.Index(keys).get_indexer(ends[0].astype(np.int64) * len(labels) + ends[1])
+    rows = np.full(len(ends[0]), -1)
+    for x, y in [(np.minimum(a, b), np.maximum(a, b))] + [(a, b)] * arcs:
+        u, v = ends if x is a else (np.minimum(*ends), np.maximum(*ends))
+        keys, seen = np.unique(np.where(y < 0, -1, x * len(labels) + y), return_index=True)
+        at = pandas.Index(keys).get_indexer(u.astype(np.int64) * len(labels) + v)
+        rows[at >= 0] = seen[at[at >= 0]]
     used = (first, second, third if unnamed else None)
-    rest = table.iloc[rows[at[at >= 0]], [i for i in range(table.shape[1]) if i not in used]]
+    rest = table.iloc[rows[rows >= 0], [i for i in range(table.shape[1]) if i not in used]]
     records = iter(rest.to_dict("records") if rest.shape[1] else [{}] * len(rest))
-    return (next(records) if i >= 0 else None for i in at)
+    return (next(records) if i >= 0 else None for i in rows)

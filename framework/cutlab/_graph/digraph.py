@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from .._base.errors import Skip, count
 from .adjacency import Adjacency
 from .arcs import canonical_arcs, leaving_weight
+from .attributes import edge_table
 from .edges import Pairs, frozen
 from .graph import Graph, as_mask, check_weights, checked_edges
 from .labels import Labels
@@ -118,17 +119,18 @@ class Digraph:
         """The capacity of the arcs that leave `side`, a boolean array by vertex."""
         return float(leaving_weight(self._pairs, as_mask(side, self.n)))
 
-    def cut_edges(self, side: ArrayLike) -> pandas.DataFrame:
-        """The arcs that leave `side`: ``source``, ``target`` and ``weight``, by label."""
+    def cut_edges(self, side: ArrayLike, *, like: Any = None) -> pandas.DataFrame:
+        """The arcs that leave `side`, by label; with the other columns of the table `like`."""
+        cut = self._crossing(side)
+        return edge_table(like, self.labels, (self.u[cut], self.v[cut]), self.w[cut], arcs=True)
+
+    def _crossing(self, side: ArrayLike) -> np.ndarray:
         inside = as_mask(side, self.n)
-        return self.to_pandas()[inside[self.u] & ~inside[self.v]].reset_index(drop=True)
+        return np.asarray(inside[self.u] & ~inside[self.v])
 
     def to_pandas(self) -> pandas.DataFrame:
         """One row per arc: ``source``, ``target``, ``weight``."""
-        import pandas
-
-        ends = {"source": self.labels[self.u], "target": self.labels[self.v]}
-        return pandas.DataFrame({**ends, "weight": self.w})
+        return edge_table(None, self.labels, (self.u, self.v), self.w)
 
     @cached_property
     def _adjacency(self) -> Adjacency:

@@ -13,7 +13,7 @@ from .._base.errors import CutlabError, count, notice
 from .._base.memory import require_memory
 from . import edges as _edges
 from .adjacency import Adjacency
-from .attributes import edge_attributes, vertex_attributes
+from .attributes import edge_attributes, edge_table, vertex_attributes
 from .edges import Pairs, frozen, unsigned
 from .labels import Labels
 
@@ -188,19 +188,22 @@ class Graph:
 
     def cut_edges(self, side: ArrayLike, *, like: Any = None) -> pandas.DataFrame:
         """The edges that a side, or a part for each vertex, cuts; as `to_pandas` gives them."""
-        return self._cut(side).to_pandas(like=like)
+        cut = self._crossing(side)
+        return edge_table(like, self.labels, (self.u[cut], self.v[cut]), self.w[cut])
 
-    def _cut(self, side: ArrayLike) -> Graph:
+    def _crossing(self, side: ArrayLike) -> np.ndarray:
         if (parts := np.asarray(side)).shape != (self.n,):
             raise CutlabError(f"Give a side or a part for each of the {self.n:,} vertices.")
-        return self.reweighted(self.w * (parts[self.u] != parts[self.v]))
+        return np.asarray(parts[self.u] != parts[self.v])
 
     def largest_component(self) -> Graph:
         """The connected component that has the most vertices, under the same labels."""
         if self._component_count < 2:
             return self
-        inside = self._components == np.bincount(self._components).argmax()
-        number, kept = np.cumsum(inside) - 1, inside[self.u]
+        return self._within(self._components == np.bincount(self._components).argmax())
+
+    def _within(self, inside: np.ndarray) -> Graph:
+        number, kept = np.cumsum(inside) - 1, inside[self.u] & inside[self.v]
         about = About._make(x[inside] if isinstance(x, np.ndarray) else x for x in self._about)
         ends = number[self.u[kept]], number[self.v[kept]]
         return Graph._trusted(Labels(self.labels[inside]), *ends, self.w[kept], about)
@@ -258,23 +261,7 @@ class Graph:
         `like` is the edge table or the networkx graph that this is a sample of. Its other columns
         carry over, and a vertex's attribute ``x`` becomes ``source_x`` and ``target_x``.
         """
-        import pandas
-
-        ends = {"source": self.labels[self.u], "target": self.labels[self.v]}
-        table = pandas.DataFrame({**ends, "weight": self.w})
-        if like is None:
-            return table
-        vertices = pandas.DataFrame(vertex_attributes(like, self.labels), range(self.n))
-        edges = pandas.DataFrame(edge_attributes(like, self.labels, self._ends, self.w))
-        parts = [
-            table,
-            edges.drop(columns="weight", errors="ignore").rename(
-                columns={x: f"{x}_" for x in ends}
-            ),
-        ]
-        for name, end in (("source", self.u), ("target", self.v)):
-            parts.append(vertices.iloc[end].add_prefix(f"{name}_").reset_index(drop=True))
-        return pandas.concat(parts, axis=1)
+        return edge_table(like, self.labels, self._ends, self.w)
 
     @cached_property
     def _adjacency(self) -> Adjacency:

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Callable
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from .._plugins.registry import installed
 from .convert import as_graph
 from .formats.binary import write_parquet
 from .formats.catalogue import built_in, choose_format, format_in, is_built_in
-from .formats.edgelist import write_table
+from .formats.edgelist import cell, separator_for, write_lines, write_table
 
 _MOST_WEIGHT = 2**29
 
@@ -103,6 +104,30 @@ def write_columns(graph: Any, target: Path, columns: dict[str, Any]) -> None:
         raise CutlabError(f"{target}: a table is written as .csv, .tsv, .txt or .parquet.")
     with atomic(target) as temporary:
         writers[name](graph, temporary, columns)  # type: ignore[operator]
+
+
+def write_cut(graph: Any, side: Any, target: Path, like: Any) -> None:
+    """The edges or the arcs that are cut, with the other columns of an original."""
+    cut, table = graph._crossing(side), graph.cut_edges(side, like=like).iloc[:, 3:]
+    ends = {name: getattr(graph, name)[cut] for name in "uvw"}
+    edges = SimpleNamespace(labels=graph.labels, n=graph.n, m=len(table), **ends)
+    write_columns(edges, target, {str(key): table[key].to_numpy() for key in table})
+
+
+def write_parts(graph: Graph, parts: Any, target: Path) -> None:
+    """A line for each vertex: its label and its part."""
+    if choose_format(target, None, installed(), writing=True) not in ("edgelist", "parquet"):
+        raise CutlabError(f"{target}: a table is written as .csv, .tsv, .txt or .parquet.")
+    with atomic(target) as temporary:
+        if target.suffix.lower() in (".parquet", ".pq"):
+            import pandas
+
+            return pandas.DataFrame({"vertex": list(graph.labels), "part": parts}).to_parquet(
+                temporary
+            )
+        columns = [np.array([*map(cell, x)], object) for x in (graph.labels, parts)]
+        separator = separator_for(target)
+        write_lines(temporary, [f"vertex{separator}part"], columns, separator)
 
 
 def as_integers(graph: Graph) -> Graph:

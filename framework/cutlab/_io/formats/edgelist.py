@@ -42,7 +42,7 @@ def write_edgelist(graph: Graph, path: Path, header: bool = True) -> None:
 
 def write_table(graph: Graph, path: Path, extra: dict[str, Array], header: bool = True) -> None:
     """The edges with further columns. The header is a comment where plain numbers need none."""
-    separator = {".csv": ",", ".tsv": "\t", ".tab": "\t"}.get(plain_suffix(path), " ")
+    separator = separator_for(path)
     top = separator.join([*OWN_HEADER, *map(cell, extra)])
     if separator == " " and graph.labels._integers and graph.m and not extra:
         top = "# " + top
@@ -59,6 +59,10 @@ def write_table(graph: Graph, path: Path, extra: dict[str, Array], header: bool 
     write_lines(
         path, [top] * header, [(names, graph.u), (names, graph.v), graph.w, *more], separator
     )
+
+
+def separator_for(path: Path) -> str:
+    return {".csv": ",", ".tsv": "\t", ".tab": "\t"}.get(plain_suffix(path), " ")
 
 
 def _quote(label: str) -> str:

@@ -19,6 +19,10 @@ from .table import Options, Table
 
 _PIECE = 2**22  # rows
 _AMOUNTS = ("amount", "supply", "demand", "cost", "size", "part")
+_GROUPS = (
+    ("", "vertex", "node", "id", "name", "label"),
+    ("part", "class", "group", "label", "category", "cluster", "community", "type"),
+)
 
 
 class Records:
@@ -153,6 +157,42 @@ def read_amounts(path: Path) -> dict[str, float]:
             f"{table.place(row)}: the amount is {amounts[row]:g}. Give 0 or more, or inf."
         )
     return dict(zip(labels_in(table, int(named == 0)), amounts, strict=True))
+
+
+def read_costs(path: Path) -> Any:
+    """A frame by label, with a column for each class. The header names the classes."""
+    import pandas
+
+    table = read_table(path)
+    if table.width < 3:
+        raise CutlabError(
+            f"{table.place(0)}: expected a label and a cost for each of two or more classes. Add "
+            "the missing columns."
+        )
+    costs = table.numbers(range(1, table.width), "Give a cost, or inf.", inf=True)
+    for row, column in np.argwhere(costs < 0)[:1].tolist():
+        raise CutlabError(
+            f"{table.place(row)}: a cost is {costs[row, column]:g}. Give 0 or more, or inf."
+        )
+    names = table.names[1:] if table.names else list(map(str, range(table.width - 1)))
+    return pandas.DataFrame(costs, labels_in(table, 0), names)
+
+
+def read_groups(path: Path) -> dict[str, list[str]]:
+    """The labels in each class. Words cannot tell a header from a row, so only usual ones do."""
+    table = read_table(path, header=False)
+    if table.width == 2 and all(plain_name(str(table.values(i)[0])) in _GROUPS[i] for i in (0, 1)):
+        table = read_table(path, header=True)
+    if table.width != 2:
+        raise CutlabError(
+            f"{table.place(0)}: expected a label and its class, and not {table.width} field(s). "
+            "Keep those two."
+        )
+    found: dict[str, list[str]] = {}
+    for label, name in zip(labels_in(table, 0), table.values(1), strict=True):
+        if name is not None and name == name and name != "":  # a blank class is not known
+            found.setdefault(str(name), []).append(label)
+    return found
 
 
 def labels_in(table: Records, column: int) -> list[str]:
