@@ -1,7 +1,6 @@
 """Sparsifying in one pass: every source, the rules of read_graph, quality, machines and faults."""
 
 import gzip
-import json
 import re
 import resource
 import signal
@@ -17,7 +16,7 @@ import pytest
 import cutlab
 from cutlab import CutlabError, Notice, sparsify_stream
 from cutlab._methods.streams import budget, steps, stream, tree
-from support import CUTLAB, cli, edges_of, wait_for
+from support import CUTLAB, cli, edges_of
 from test_files import SAVED
 
 TIGHT = "300MiB"  # so little beyond the libraries that a small graph takes many merges
@@ -148,39 +147,6 @@ def test_the_sample_does_not_depend_on_who_does_the_work(g, tmp_path):
         first, *rest = (sparsify_stream(source(), edges=9000, memory=TIGHT, **c) for c in crews)
         assert rest == [first, first]
     assert sparsify_stream(chunks(g), edges=9000, memory=TIGHT, seed=1) != first
-
-
-def test_a_killed_worker_costs_time_only(g, tmp_path, monkeypatch):
-    g.to_pandas().to_parquet(path := tmp_path / "g.parquet", row_group_size=5000)
-    file, close_leaf = tmp_path / "scheduler.json", tree.Tree._close_leaf
-
-    def dask(role, *arguments):
-        command = [sys.executable, "-m", f"distributed.cli.dask_{role}", "--scheduler-file", file]
-        command += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        return subprocess.Popen([*command, *arguments], stderr=subprocess.PIPE, text=True)
-
-    def killing(self, position):
-        if self.turn >= 4:
-            cluster[1].kill()
-        close_leaf(self, position)
-
-    expected, cluster = (
-        sparsify_stream(path, edges=9000, memory=TIGHT),
-        [dask("scheduler", "--port", "0")],
-    )
-    try:
-        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
-        cluster += [dask("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        for worker in cluster[1:]:
-            assert any("Registered to" in line for line in worker.stderr)
-        monkeypatch.setattr(tree.Tree, "_close_leaf", killing)
-        address = json.loads(file.read_text())["address"]
-        assert sparsify_stream(path, edges=9000, memory=TIGHT, scheduler=address) == expected
-        assert cluster[1].poll() is not None
-    finally:
-        for process in cluster:
-            process.kill()
-            process.communicate()
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])

@@ -65,7 +65,8 @@ class Piece:
 
     def receipt(self) -> "Piece":
         """Without the data."""
-        return Piece(name=self.name, size=self.size, progress=self.progress, file=self.file)
+        kept = "name", "size", "progress", "file", "travels"
+        return Piece(**{key: getattr(self, key) for key in kept})
 
 
 @dataclass(kw_only=True)

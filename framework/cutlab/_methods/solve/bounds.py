@@ -38,7 +38,7 @@ def lower_bound(graph: Graph, sample: Graph, ends: Terminals, cut: Cut) -> float
     gain += np.where(side, -ends.supply, ends.supply)
     moves = sum(_most(sample, stretch * np.where(own, gain, -np.inf)) for own in (side, ~side))
     plain = _least(sample, stretch * ends.supply) / stretch + ends.shared
-    return min(max(cut.value - moves / stretch, plain), cut.value)
+    return min(max(cut.value - moves / stretch, plain), cut.value) * (1 - 1e-13)  # for rounding
 
 
 def _least(sample: Graph, supply: Array) -> float:

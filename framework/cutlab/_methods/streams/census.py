@@ -75,7 +75,7 @@ def take_in(raw: RawEdges, name: str) -> tuple[Part, Census]:
     edges = np.array(raw.u, np.uint32), np.array(raw.v, np.uint32), np.array(raw.w, float)
     degree, scale = np.zeros(len(labels)), float(raw.w.max(initial=0)) or 1.0
     size, loops, pairs, weights, squares = _count(edges, frozen(hashes), degree, scale)
-    census = Census(len(raw.w), loops, len(raw.w) - size - loops, pairs, weights)
+    census = Census(len(raw.w), loops, len(raw.w) - size - loops, int(pairs), weights)
     census.spread = math.sqrt(squares) * scale
     u, v, w = edges
     return Part(labels, u[:size], v[:size], w[:size], degree), census

@@ -16,6 +16,7 @@ from ..._base.machines import Parcel, dask_client
 from ..._plugins.fingerprint import Fingerprints
 from ..._plugins.registry import installed
 from .budget import Ceiling
+from .steps import return_memory
 
 _RECOUNT = 0.5  # seconds
 _USED = ("estimator", "window"), ("sampler", "balanced"), ("sampler", "compression")
@@ -67,7 +68,7 @@ class Threads:
         handle.add_done_callback(done)
         return noted.result
 
-    def settled(self, handle: Any) -> Any:
+    def settled(self, handle: Any, wait: bool = False) -> Any:
         return handle
 
 
@@ -94,6 +95,8 @@ class Workers:
             with suppress(OSError, RuntimeError):
                 counts = list(self._client.nthreads().values()) or [1]
                 self.threads, self.machines = min(counts), len(counts)
+                _forget([self._client.scheduler_comm])
+                self._client.run_on_scheduler(_tidy)
 
     def submit(self, work: Callable[..., Any], *handles: Any) -> Any:
         from distributed import Future as Remote
@@ -117,11 +120,22 @@ class Workers:
     def note(self, handle: Any) -> Callable[[], Any]:
         return _waiter(self.submit(attrgetter("note"), handle))
 
-    def settled(self, handle: Any) -> Any:
+    def settled(self, handle: Any, wait: bool = False) -> Any:
         """A finished result itself, so that the scheduler can forget the tasks behind it."""
-        if hasattr(handle, "done") and handle.done():
+        if hasattr(handle, "done") and (wait or handle.done()):
             return _waiter(handle)()._replace(note=None)
         return handle
+
+
+def _tidy(dask_scheduler: Any) -> None:
+    _forget(dask_scheduler.stream_comms.values())
+    return_memory()
+
+
+def _forget(connections: Any) -> None:
+    """For debugging, Dask keeps each connection's last thousand messages, data and all."""
+    for connection in connections:
+        getattr(connection, "recent_message_log", []).clear()
 
 
 def _ceiling(dask_worker: Any) -> Ceiling:

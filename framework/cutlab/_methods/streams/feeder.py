@@ -78,6 +78,8 @@ class Feeder:
         file.count(report.lines, report.census.rows, report.span)
         self.census.add(report.census, piece.name)
         self.tree.budget.check(report.vertices)
+        if piece.travels:  # a cluster keeps a task's data for as long as its result
+            handle = self.crew.settled(handle, wait=True)
         self.tree.add(handle, report.edges, report.vertices, position)
         rate = self.census.rows / (time.monotonic() - self.began)
         self.advance(piece.progress, f"{self.census.rows / 1e6:,.0f}M edges, {rate / 1e6:.1f}M/s")
