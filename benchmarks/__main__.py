@@ -8,10 +8,12 @@ from cutlab._run.provenance import machine
 
 from . import (
     applications,
+    classes,
     cuts,
     directed,
     first_run,
     flows,
+    one_question,
     quality,
     scale,
     solvers,
@@ -35,6 +37,8 @@ SECTIONS = {
     "cut-tree-at-scale": cuts.cut_tree_at_scale,
     "sparsest-cut": cuts.sparsest_cut,
     "bisection": cuts.bisection,
+    "multiway": classes.multiway,
+    "one-question": one_question.one_question,
     "payoff": applications.payoff,
     "quality": quality.error_by_size,
     "measuring": quality.measuring,

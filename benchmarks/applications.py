@@ -19,7 +19,6 @@ def payoff() -> Iterator[Row]:
     graph, classes = digits()
     asked, keep = [noisy_labels(graph, classes, seed) for seed in range(50)], 20 * graph.n / graph.m
     yield _queries("digits, 1.6M edges", graph, keep, asked)
-    yield _queries("digits, 1.6M edges", graph, keep, asked[:1])
     for name, graph in graphs("harvard", "facebook"):
         drawn = (groups(graph, np.random.default_rng(seed)) for seed in range(50))
         asked = [{"s": np.flatnonzero(x.source), "t": np.flatnonzero(x.sink)} for x in drawn]

@@ -25,12 +25,7 @@ from .common import (
     timed_peer,
 )
 from .flows import as_igraph
-
-
-def largest_component(graph: Graph) -> Graph:
-    inside = graph.components() == np.bincount(graph.components()).argmax()
-    number, edges = np.cumsum(inside) - 1, inside[graph.u]
-    return Graph.from_edges(number[graph.u[edges]], number[graph.v[edges]], graph.w[edges])
+from .problems import digits
 
 
 def viecut(peer: chszlablib.Graph) -> int:
@@ -40,7 +35,7 @@ def viecut(peer: chszlablib.Graph) -> int:
 def global_min_cut() -> Iterator[Row]:
     weak = cutlab.generate("planted", n=2000, p_in=0.9, p_out=0.0005)
     for name, whole in (*graphs(*FAMILIES, *SOCIAL), ("planted, weak middle", weak)):
-        connected = largest_component(whole)
+        connected = whole.largest_component()
         for weights, graph in (("unit", connected), ("integer", integer(connected))):
             seconds, cut = timed(cutlab.global_min_cut, graph)
             arcs = graph.adjacency()
@@ -69,7 +64,7 @@ def cut_tree() -> Iterator[Row]:
         "preferential": cutlab.generate("preferential-attachment", n=2000),
     }
     for name, whole in (*small.items(), *graphs(SOCIAL[0])):
-        connected = largest_component(whole)
+        connected = whole.largest_component()
         for weights, graph in (("unit", connected), ("real", real(connected))):
             seconds, tree = timed(cutlab.cut_tree, graph, runs=3)
             theirs, values = timed_peer(partial(igraph_tree, graph), max(10.0, 6 * seconds))
@@ -137,11 +132,14 @@ def sparsest_cut() -> Iterator[Row]:
 
 
 def bisection() -> Iterator[Row]:
-    for name, graph in graphs("planted", "geometric", *SOCIAL):
-        row: Row = {"graph": name}
-        for where, via in (("", None), (" on a sample", cutlab.sparsify(graph, keep=0.25))):
-            for solver in ("bisection", "metis"):
-                work = partial(cutlab.bisect, solver=solver, via=via)
-                seconds, cut = timed(work, graph, runs=2)
-                row[solver + where] = f"{cut.value:,.0f} in {seconds:.2f} s"
-        yield row
+    for name, graph in (
+        *graphs("planted", "geometric", *SOCIAL, "harvard"),
+        ("digits", digits()[0]),
+    ):
+        (seconds, cut), (theirs, other) = (
+            timed(partial(cutlab.bisect, solver=solver), graph) for solver in ("bisection", "metis")
+        )
+        yield {
+            "graph": name, "seconds": seconds, "time ÷ METIS's": seconds / theirs,
+            "cut ÷ METIS's": cut.value / other.value,
+        }  # fmt: skip

@@ -13,7 +13,6 @@ from cutlab._plugins.params import bind
 from cutlab._plugins.registry import installed
 
 from .common import FAMILIES, Row, fresh, graphs, real, timed
-from .cuts import largest_component
 
 SEEDS = 6
 OURS = {
@@ -33,7 +32,7 @@ def error_by_size() -> Iterator[Row]:
     named = dict(graphs("jazz", "polblogs", "facebook"))
     cases = [("planted", cutlab.generate("planted", n=1500), keep) for keep in (0.05, 0.1)]
     cases += [
-        (name, largest_component(g), keep) for name, g in named.items() for keep in (0.25, 0.5)
+        (name, g.largest_component(), keep) for name, g in named.items() for keep in (0.25, 0.5)
     ]
     rows: dict[str, Row] = {}
     for name, graph, keep in cases:

@@ -114,6 +114,33 @@ def connectivity(table: DataFrame) -> DataFrame:
     )
 
 
+def corollaries(table: DataFrame) -> DataFrame:
+    """Speed-ups on one question, end to end. The fourth corollary samples inside its solver."""
+    whole, sampled = (table[(table["sampler"] == "none") == x] for x in (True, False))
+    alone = whole.pivot_table("solve_seconds", "m", "solver")
+    spent = sampled[["estimate_seconds", "sample_seconds", "solve_seconds"]].sum(axis=1)
+    through = sampled.assign(spent=spent).pivot_table("spent", "m", "solver")
+    flows = alone[["auto", "pseudoflow", "push-relabel"]].min(axis=1)
+    cases = {
+        "1: push-relabel": (through, "push-relabel", "push-relabel", flows),
+        "1: goldberg-rao": (through, "goldberg-rao", "goldberg-rao", flows),
+        "2: augmenting-paths": (through, "augmenting-paths", "augmenting-paths", flows),
+        "3: concurrent-flow": (
+            through,
+            "concurrent-flow",
+            "concurrent-flow",
+            alone["spectral-sweep"],
+        ),
+        "4: divided-flow": (alone, "divided-flow", "push-relabel", flows),
+    }
+    rows = []
+    for name, (times, solver, same, fastest) in cases.items():
+        ratios = zip(times.index, alone[same] / times[solver], fastest / times[solver], strict=True)
+        cells = {f"{m:,} edges": f"{own:.2f} ({best:.2f})" for m, own, best in ratios}
+        rows.append({"corollary": name, **cells})
+    return DataFrame(rows)
+
+
 TABLES = {
     "shootout": shootout,
     "strength-cost": lambda table: by_estimator(table, "m"),
@@ -124,6 +151,7 @@ TABLES = {
     "smoothing": smoothing,
     "applications": applications,
     "connectivity": connectivity,
+    "corollaries": corollaries,
 }
 
 
