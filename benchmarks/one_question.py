@@ -31,7 +31,12 @@ def questions(graph: Graph) -> dict[str, Callable[..., Any]]:
         "sparsest cut": partial(cutlab.sparsest_cut, solver="spectral-sweep"),
         "bisection": cutlab.bisect,
         "8 balanced parts": partial(cutlab.partition, k=8),
-        "multiway cut": partial(cutlab.multiway_cut, **several_classes(graph, rng)),
+        **{
+            f"multiway cut, pull {pull}": partial(
+                cutlab.multiway_cut, **several_classes(graph, rng, pull=pull)
+            )
+            for pull in (0.5, 0.25)
+        },
         "cut tree": lambda g, via=None: cutlab.solve(g, "gomory-hu", via=via),
     }
 

@@ -8,7 +8,7 @@ from pandas import DataFrame
 from ..._base.errors import count
 from ..names import Score
 from .charts import LEAST_SECONDS
-from .views import number, share
+from .views import CLOSE, number, share
 
 
 def where(graphs: Iterable[str]) -> str:
@@ -85,6 +85,8 @@ def on_payoffs(found: DataFrame) -> str:
     timed = found.dropna(subset="speedup_against_fastest")
     if (found := timed[timed["fastest_seconds"] >= LEAST_SECONDS]).empty:
         return "" if timed.empty else "Solving took under a millisecond, too little to compare."
+    if (found := found[~(found["worst_gap"] > CLOSE)]).empty:
+        return f"No sample kept every answer within {CLOSE:.0%} of the best."
     best = found.loc[found["speedup_against_fastest"].idxmax()]
     if (gain := best["speedup_against_fastest"]) > 1:
         paid, graphs = (

@@ -34,7 +34,7 @@ _ESTIMATORS = (
 )
 _PAYOFFS = (
     "Answers are weighed on the original graph. Speed-ups are end to end, against the fastest "
-    "solver that found the best answer without sampling."
+    "solver that found the best answer without sampling. Rows that are over 5% off come last."
 )
 
 

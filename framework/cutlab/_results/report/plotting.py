@@ -80,6 +80,7 @@ def _trace(series: Series, sideways: bool) -> dict[str, Any]:
     size = (5 if grey or (len(x) > 50 and not series.line) else 8) * np.asarray(series.marked)
     trace = {
         "type": "scatter", "x": x.tolist(), "y": y.tolist(), "zorder": int(not grey),
+        "cliponaxis": False,
         "name": _plain(series.entry), "legendgroup": series.entry, "legendrank": 1 + grey,
         "hovertext": _plain(series.name), "hoverinfo": "x+text" if sideways else "x+y+text",
         "mode": "+".join(["lines"] * bool(series.line) + ["markers"] * bool(size.any())),

@@ -10,6 +10,8 @@ from ..ranks import standings
 from .charts import LEAST_SECONDS
 from .parts import Table
 
+CLOSE = 0.05  # a quick answer that is further off than this is no gain
+
 
 def number(x: float) -> str:
     if math.isnan(x):
@@ -78,7 +80,7 @@ def sampler_tables(board: DataFrame, rows: DataFrame, scores: list[Score]) -> li
 
 
 def payoff_table(found: DataFrame) -> Table:
-    """From `payoffs`, with each solver's best first."""
+    """From `payoffs`, with the best first."""
     timed = found["fastest_seconds"] >= LEAST_SECONDS
     one = found["fastest_seconds"] / (found["setup_seconds"] + found["solve_seconds"])
     board = found[["graph", "solver", "sample", "gap", "worst_gap", "queries"]].assign(
@@ -87,5 +89,6 @@ def payoff_table(found: DataFrame) -> Table:
         break_even_queries=found["break_even_queries"].where(timed),
     )
     board = board.sort_values("speedup_all_queries", ascending=False, kind="stable")
+    board = board.sort_values("worst_gap", key=lambda gap: gap > CLOSE, kind="stable")
     board = board.drop(columns=["graph"] * (board["graph"].nunique() == 1))
     return as_text("", board.dropna(axis=1, how="all").reset_index(drop=True))
