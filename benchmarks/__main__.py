@@ -9,6 +9,7 @@ from cutlab._run.provenance import machine
 from . import (
     applications,
     classes,
+    cluster,
     cuts,
     directed,
     first_run,
@@ -46,6 +47,7 @@ SECTIONS = {
     "metrics": quality.metrics,
     "stream-error": streams.error,
     "stream-files": streams.files,
+    "stream-cluster": cluster.memory,
 }
 LONG = {
     "first-run": first_run.first_run,

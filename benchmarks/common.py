@@ -4,6 +4,7 @@ import math
 import multiprocessing
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,11 @@ def timed(work: Callable[..., Any], on: Graph | None = None, runs: int = 5) -> t
         if spent > 1.5 and run:
             break
     return best, answer
+
+
+def peak() -> int:
+    """This process's, in MiB. Not ru_maxrss, which starts at the parent's."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) // 1024
 
 
 def one_pass(graph: Graph) -> float:

@@ -16,11 +16,11 @@ import numpy as np
 import cutlab
 from cutlab._methods.streams import stream
 
-from .common import Row, graphs, real
+from .common import Row, graphs, peak, real
 from .problems import digits
 from .tables import ROOT, cell
 
-GIB, KEPT = 2**30, 2_000_000
+KEPT = 2_000_000
 
 
 def error() -> Iterator[Row]:
@@ -96,9 +96,7 @@ def _child(source: Any, whole: bool = False, workers: int = 0, **how: Any) -> di
             found = stream(edges, seed=0, options={}, **how)
             kept, read = found.sample.m, found.edges_read
         seconds = time.perf_counter() - start
-    # Not ru_maxrss, which starts at the parent's peak.
-    peak = 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / GIB
-    return {"edges read": read, "kept": kept, "seconds": seconds, "peak GiB": peak}
+    return {"edges read": read, "kept": kept, "seconds": seconds, "peak GiB": peak() / 1024}
 
 
 def _write(folder: Path, m: float) -> tuple[str, str]:

@@ -66,7 +66,8 @@ def test_examples_run_and_links_resolve(page, write, tmp_path, monkeypatch):
 
 def test_the_table_of_columns_is_true_of_a_real_run(quickstart):
     kinds = {"text": "O", "integer": "i", "float": "f", "boolean": "b"}
-    rows = re.findall(r"(?m)^\| (`.*?`) \| (\w+) \|", (ROOT / "docs" / "results.md").read_text())
+    page = (ROOT / "docs" / "results.md").read_text()
+    rows = re.findall(rf"(?m)^\| (`.*?`) \| ({'|'.join(kinds)}) \|", page)
     said = {name: kinds[kind] for names, kind in rows for name in re.findall(r"\w+", names)}
     del said["run"]
     assert said == {name: quickstart[name].dtype.kind for name in COLUMNS}

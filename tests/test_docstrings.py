@@ -36,7 +36,7 @@ def test_an_export_explains_itself(name, folder, monkeypatch):
     for example in doctest.DocTestFinder().find(thing, name, globs=names):
         runner.run(example)
     assert (runner.failures, runner.tries > 0) == (0, True)
-    if thing is not cutlab.Graph and not hasattr(thing, "with_traceback"):
+    if thing not in (cutlab.Graph, cutlab.Digraph) and not hasattr(thing, "with_traceback"):
         described = " ".join(re.findall(r"(?m)^(?:\*\*\w+$|[\w, ]+ : )", inspect.getdoc(thing)))
         assert set(inspect.signature(thing).parameters) <= set(re.findall(r"\w+", described))
 

@@ -149,7 +149,13 @@ def every_solver(folder):
         assert cutlab.max_flow(g, 0, 5, "divided-flow", epsilon=0.01).value > 0
     g = dense(400)
     assert cutlab.solve(g, "gomory-hu").value >= cutlab.cut_tree(g).w.sum() * (1 - 1e-9)
-    assert cutlab.bisect(g).value > 0
+    assert cutlab.bisect(dense(700)).value > 0
+    wide = cutlab.generate("geometric", n=200, degree=12, weights="log-uniform", decades=6)
+    wide = wide.reweighted(np.ceil(wide.w / wide.w.min()))
+    for t in range(1, 9):
+        assert (
+            cutlab.max_flow(wide, 0, t, "goldberg-rao").value == cutlab.max_flow(wide, 0, t).value
+        )
     assert cutlab.sparsest_cut(g, solver="spectral-sweep").value > 0
     assert cutlab.max_flow(g, [0, 1], sink_capacity={2: 1.0, 3: 5.0}).value > 0
 
