@@ -18,6 +18,7 @@ from hypothesis import strategies as st
 
 import cutlab
 from cutlab import CutlabError, Notice
+from cutlab._io.tables import records
 from support import cli, edges_of
 from test_cli import result
 
@@ -195,3 +196,16 @@ def test_side_files_are_read_as_edge_lists_are(write):
 def test_an_endless_line_is_refused(read, write):
     with pytest.raises(CutlabError, match=r"g\.csv, (line|byte) .*4\.0 MiB"):
         read(write("g.csv", "a,b\n" + "c" * 9_000_000))
+
+
+def test_side_files_go_by_their_headers_and_lose_no_row(write):
+    assert records.read_amounts(write("a.csv", "note,amount,name\nx,2,a\n")) == {"a": 2}
+    assert records.read_groups(write("g.csv", "May\n\nclass,vertex\nhot,a\n")) == {"hot": ["a"]}
+    assert records.read_costs(write("c.csv", "hot,id,cold\n1,a,2\n")).cold.to_dict() == {"a": 2}
+    with pytest.raises(CutlabError, match="'n/a' beside 'a' is not a number"):
+        records.read_amounts(write("bad.csv", "name,amount\na,n/a\nb,2\n"))
+
+
+def test_a_short_row_has_empty_cells(write):
+    table = cutlab.read_table(write("t.csv", "a,b\nc\nd,e\n"), header=False)
+    assert table.values(1) == ["b", "", "e"]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from ..._base.columns import is_total, known_weight, plain_name
-from ..._base.errors import CutlabError, notice
+from ..._base.errors import CutlabError, holding_notices, notice
 from ..text.dialect import is_number
 from ..text.numbering import whole_number
 from .chunks import Chunk, TextChunk, not_a_number
@@ -18,11 +18,10 @@ from .pieces import Lines
 from .table import Options, Table
 
 _PIECE = 2**22  # rows
+_TITLE = 6  # the most rows down to a header
 _AMOUNTS = ("amount", "supply", "demand", "cost", "size", "part")
-_GROUPS = (
-    ("", "vertex", "node", "id", "name", "label"),
-    ("part", "class", "group", "label", "category", "cluster", "community", "type"),
-)
+_LABELS = ("vertex", "node", "id", "name", "", "label")
+_CLASSES = ("class", "part", "group", "category", "cluster", "community", "type", "label")
 
 
 class Records:
@@ -140,23 +139,35 @@ def _tabular(source: Any, name: str) -> Any:
 
 def read_amounts(path: Path) -> dict[str, float]:
     """A number for each of some labels, which are text. A header may name the amount's column."""
-    table = read_table(path)
-    names, named = table.names or [], known_weight(table.names or ())
+    with holding_notices() as said:
+        table = read_table(path)
+    names, label = table.names or [], _named(table.names or (), _LABELS)
+    named = known_weight(names)
+    named = _named(names, _AMOUNTS) if named is None else named
     if table.width < 2 or (table.width > 2 and named is None):
         raise CutlabError(
             f"{table.place(0)}: expected a label and an amount, and not {table.width} field(s). "
             "Remove the others, or name the amount's column capacity."
         )
-    if names and named is None and plain_name(names[1]) not in _AMOUNTS and not is_number(names[1]):
-        notice(
+    if names and named is None and not is_number(names[1]):
+        if any("skipped the title" in message for message in said):  # that may be the true header
+            raise CutlabError(
+                f"{path}: {names[1]!r} beside {names[0]!r} is not a number. Correct it; or if that "
+                "line is the header, name the column amount."
+            )
+        said.append(
             f"{path}: took {names[0]!r} and {names[1]!r} as a header. If not, correct the amount."
         )
+    for message in said:
+        notice(message)
     amounts = table.numbers([1 if named is None else named], inf=True)[:, 0].tolist()
     for row in (row for row, amount in enumerate(amounts) if amount < 0):
         raise CutlabError(
             f"{table.place(row)}: the amount is {amounts[row]:g}. Give 0 or more, or inf."
         )
-    return dict(zip(labels_in(table, int(named == 0)), amounts, strict=True))
+    return dict(
+        zip(labels_in(table, int(named == 0) if label is None else label), amounts, strict=True)
+    )
 
 
 def read_costs(path: Path) -> Any:
@@ -169,39 +180,60 @@ def read_costs(path: Path) -> Any:
             f"{table.place(0)}: expected a label and a cost for each of two or more classes. Add "
             "the missing columns."
         )
-    costs = table.numbers(range(1, table.width), "Give a cost, or inf.", inf=True)
+    label = _named(table.names or (), _LABELS) or 0
+    classes = [column for column in range(table.width) if column != label]
+    costs = table.numbers(classes, "Give a cost, or inf.", inf=True)
     for row, column in np.argwhere(costs < 0)[:1].tolist():
         raise CutlabError(
             f"{table.place(row)}: a cost is {costs[row, column]:g}. Give 0 or more, or inf."
         )
-    names = table.names[1:] if table.names else list(map(str, range(table.width - 1)))
-    return pandas.DataFrame(costs, labels_in(table, 0), names)
+    names = [table.names[x] if table.names else str(x - 1) for x in classes]
+    return pandas.DataFrame(costs, labels_in(table, label), names)
 
 
 def read_groups(path: Path) -> dict[str, list[str]]:
     """The labels in each class. Words cannot tell a header from a row, so only usual ones do."""
     table = read_table(path, header=False)
-    if table.width == 2 and all(plain_name(str(table.values(i)[0])) in _GROUPS[i] for i in (0, 1)):
-        table = read_table(path, header=True)
-    if table.width != 2:
-        raise CutlabError(
-            f"{table.place(0)}: expected a label and its class, and not {table.width} field(s). "
-            "Keep those two."
-        )
+    tops = zip(*(table.values(column)[:_TITLE] for column in range(table.width)), strict=True)
+    heads = [(0, table.names)] if table.names else enumerate(tops, 1)
+    for first, top in heads:
+        label, kind = _named(top, _LABELS), _named(top, _CLASSES)
+        if label is not None and kind is not None and label != kind:
+            if first == 1 and top == ("vertex", "part"):  # cutlab's own, whose names are escaped
+                table, first = read_table(path, header=True), 0
+            elif first > 1:
+                notice(f"{table.place(first - 1)}: took this as the header, and skipped all above.")
+            break
+    else:
+        label, kind, first = 0, 1, 0
+        if table.width != 2:
+            raise CutlabError(
+                f"{table.place(0)}: expected a label and its class, and not {table.width} fields. "
+                "Keep those two, or name them vertex and class."
+            )
     found: dict[str, list[str]] = {}
-    for label, name in zip(labels_in(table, 0), table.values(1), strict=True):
+    rows = zip(labels_in(table, label, first), table.values(kind)[first:], strict=True)
+    for vertex, name in rows:
         if name is not None and name == name and name != "":  # a blank class is not known
-            found.setdefault(str(name), []).append(label)
+            found.setdefault(str(name), []).append(vertex)
+    if not found:
+        raise CutlabError(f"{path}: no row gives a class. Check that it is the right file.")
     return found
 
 
-def labels_in(table: Records, column: int) -> list[str]:
+def _named(names: Sequence[str], usual: Sequence[str]) -> int | None:
+    """The column that has the first of these names."""
+    plain = list(map(plain_name, names))
+    return next((plain.index(name) for name in map(plain_name, usual) if name in plain), None)
+
+
+def labels_in(table: Records, column: int, first: int = 0) -> list[str]:
     """As text, and each once. Whole floats stand for integers, as in edge lists."""
-    labels = list(map(str, table.values(column)))
+    labels = list(map(str, table.values(column)[first:]))
     if None not in (whole := list(map(whole_number, labels))):
         labels = list(map(str, whole))
     seen: set[str] = set()
-    for row, label in enumerate(labels):
+    for row, label in enumerate(labels, first):
         if label in seen:
             raise CutlabError(
                 f"{table.place(row)}: the vertex {label!r} is listed twice. Keep one."

@@ -332,7 +332,7 @@ def _spell(text: Array, value: Array, length: Array) -> tuple[Array, Array]:
             for i in range(size + digits - 1, size - 1, -1):
                 letters[i], rest = _ZERO + rest % 10, rest // 10
             size += digits
-        else:
+        elif length[row] > 0:  # an empty or absent field has no place in the text
             i, stop = value[row], value[row] + length[row]
             quoted = i > 0 and text[i - 1] == _QUOTE
             while i < stop:
