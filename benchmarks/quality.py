@@ -32,7 +32,9 @@ def error_by_size() -> Iterator[Row]:
     named = dict(graphs("jazz", "polblogs", "facebook"))
     cases = [("planted", cutlab.generate("planted", n=1500), keep) for keep in (0.05, 0.1)]
     cases += [
-        (name, g.largest_component(), keep) for name, g in named.items() for keep in (0.25, 0.5)
+        (name, fresh(g.largest_component()), keep)
+        for name, g in named.items()
+        for keep in (0.25, 0.5)
     ]
     rows: dict[str, Row] = {}
     for name, graph, keep in cases:

@@ -207,5 +207,5 @@ def test_side_files_go_by_their_headers_and_lose_no_row(write):
 
 
 def test_a_short_row_has_empty_cells(write):
-    table = cutlab.read_table(write("t.csv", "a,b\nc\nd,e\n"), header=False)
-    assert table.values(1) == ["b", "", "e"]
+    table = cutlab.read_table(write("t.csv", "May\n\na,b\nc,d\n"), header=False)
+    assert table.values(1) == ["", "b", "d"]
