@@ -29,6 +29,9 @@ from ..._shared.structures import NONE, records
 from ._flooding import flooding
 from .push_relabel import drain
 
+# With fewer vertices than this at each distance, a graph is a few long paths. Distances would send
+# each excess down them alone, in quadratic time; from level ground it gathers first.
+_NARROW = 32
 _NODE = np.dtype([
     ("amount", np.float64),  # a root's excess; otherwise the flow to the parent,
     ("capacity", np.float64),  # and its limit: copies, which spare a push three cache misses
@@ -83,7 +86,9 @@ def minimum_cut(
         forest = Forest(records(n, _NODE), label, crowd, ends, queue, order)
         far = sparse(net) and not _scattered(net, supply)
         standing = _measure(net, state, label, order)
-        if far and not one_way(net):  # detours abound there, and full distances would mislead
+        if standing and label[order[standing - 1]] > n // _NARROW:
+            label[order[:standing]] = np.minimum(label[order[:standing]], 1)
+        elif far and not one_way(net):  # detours abound there, and full distances would mislead
             label[order[:standing]] = (label[order[:standing]] + 1) // 2
         _grow(net, state, forest, standing, far)
         return np.asarray(label[:n] > n)
