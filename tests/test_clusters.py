@@ -88,6 +88,13 @@ def test_workers_may_come_late_and_be_killed(path, tmp_path, monkeypatch):
     assert counts[:2] == [1, 2]
 
 
+def test_a_run_waits_for_its_first_worker(tmp_path):
+    with Cluster(tmp_path) as cluster:
+        threading.Timer(1, cluster.hire).start()
+        spec = {"graphs": [{"generator": "complete", "n": 5}], "solvers": ["global-min-cut"]}
+        assert cutlab.run(spec, tmp_path / "out", scheduler=cluster.address).value.tolist() == [4]
+
+
 def test_a_relative_path_is_the_callers(client, g, path, monkeypatch):
     monkeypatch.chdir(path.parent)
     assert sparsify_stream("g.parquet", edges=g.m, memory="1GiB", scheduler=client).m == g.m

@@ -61,7 +61,8 @@ def test_examples_run_and_links_resolve(page, write, tmp_path, monkeypatch):
         assert linked.exists(), target
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", linked.read_text())
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            plain = (re.sub(r"[^\w -]", "", heading.lower()) for heading in headings)
+            assert anchor in [heading.replace(" ", "-") for heading in plain]
 
 
 def test_the_table_of_columns_is_true_of_a_real_run(quickstart):
