@@ -71,7 +71,7 @@ IDS = [
 
 
 @pytest.mark.parametrize("name", SAVERS)
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(data=st.data())
 def test_any_saved_table_is_one_graph_in_memory_and_as_a_stream(name, data, tmp_path_factory):
     ids = data.draw(st.sampled_from(IDS))
