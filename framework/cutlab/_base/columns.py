@@ -47,9 +47,14 @@ def one_way(names: Sequence[Any]) -> str:
     return ", ".join(map(repr, names)) if suggests else ""
 
 
-def known_weight(names: Sequence[Any]) -> int | None:
+def first_named(names: Sequence[Any], usual: Sequence[str]) -> int | None:
+    """The position of the column that has the first of the `usual` plain names."""
     plain = [plain_name(name) for name in names]
-    return next((plain.index(name) for name in _WEIGHTS if name in plain), None)
+    return next((plain.index(name) for name in usual if name in plain), None)
+
+
+def known_weight(names: Sequence[Any]) -> int | None:
+    return first_named(names, _WEIGHTS)
 
 
 def known_direction(names: Sequence[Any]) -> int | None:

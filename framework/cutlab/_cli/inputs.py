@@ -110,9 +110,11 @@ class Input:
             sample = align(whole, sample)
         except CutlabError as error:
             raise CutlabError(f"{path}: {error}") from None
+        if graph is whole:
+            return sample
         kept = np.zeros(whole.n, bool)
         kept[whole.labels._find_all(graph.labels.tolist())] = True
-        return sample if graph is whole else sample._within(kept)
+        return sample._within(kept)
 
     def cut(self, graph: Any, side: Any, out: Path | None) -> Result:
         """The edges that a side, or a part for each vertex, cuts."""

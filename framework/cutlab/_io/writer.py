@@ -97,11 +97,17 @@ def writer_for(
     return name, writer
 
 
+def _table_format(target: Path) -> str:
+    name = choose_format(target, None, installed(), writing=True)
+    if name not in ("edgelist", "parquet"):
+        raise CutlabError(f"{target}: a table is written as .csv, .tsv, .txt or .parquet.")
+    return name
+
+
 def write_columns(graph: Any, target: Path, columns: dict[str, Any]) -> None:
     """A table of the edges, with further columns."""
     writers = {"edgelist": write_table, "parquet": write_parquet}
-    if (name := choose_format(target, None, installed(), writing=True)) not in writers:
-        raise CutlabError(f"{target}: a table is written as .csv, .tsv, .txt or .parquet.")
+    name = _table_format(target)
     with atomic(target) as temporary:
         writers[name](graph, temporary, columns)  # type: ignore[operator]
 
@@ -116,8 +122,7 @@ def write_cut(graph: Any, side: Any, target: Path, like: Any) -> None:
 
 def write_parts(graph: Graph, parts: Any, target: Path) -> None:
     """A line for each vertex: its label and its part."""
-    if choose_format(target, None, installed(), writing=True) not in ("edgelist", "parquet"):
-        raise CutlabError(f"{target}: a table is written as .csv, .tsv, .txt or .parquet.")
+    _table_format(target)
     with atomic(target) as temporary:
         if target.suffix.lower() in (".parquet", ".pq"):
             import pandas

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy import ndarray as Array
 
-from ..._base.columns import is_total, known_weight, plain_name
+from ..._base.columns import first_named, is_total, known_weight
 from ..._base.errors import CutlabError, holding_notices, notice
 from ..text.dialect import is_number
 from ..text.numbering import whole_number
@@ -141,9 +141,9 @@ def read_amounts(path: Path) -> dict[str, float]:
     """A number for each of some labels, which are text. A header may name the amount's column."""
     with holding_notices() as said:
         table = read_table(path)
-    names, label = table.names or [], _named(table.names or (), _LABELS)
+    names, label = table.names or [], first_named(table.names or (), _LABELS)
     named = known_weight(names)
-    named = _named(names, _AMOUNTS) if named is None else named
+    named = first_named(names, _AMOUNTS) if named is None else named
     if table.width < 2 or (table.width > 2 and named is None):
         raise CutlabError(
             f"{table.place(0)}: expected a label and an amount, and not {table.width} field(s). "
@@ -180,7 +180,7 @@ def read_costs(path: Path) -> Any:
             f"{table.place(0)}: expected a label and a cost for each of two or more classes. Add "
             "the missing columns."
         )
-    label = _named(table.names or (), _LABELS) or 0
+    label = first_named(table.names or (), _LABELS) or 0
     classes = [column for column in range(table.width) if column != label]
     costs = table.numbers(classes, "Give a cost, or inf.", inf=True)
     for row, column in np.argwhere(costs < 0)[:1].tolist():
@@ -197,7 +197,7 @@ def read_groups(path: Path) -> dict[str, list[str]]:
     tops = zip(*(table.values(column)[:_TITLE] for column in range(table.width)), strict=True)
     heads = [(0, table.names)] if table.names else enumerate(tops, 1)
     for first, top in heads:
-        label, kind = _named(top, _LABELS), _named(top, _CLASSES)
+        label, kind = first_named(top, _LABELS), first_named(top, _CLASSES)
         if label is not None and kind is not None and label != kind:
             if first == 1 and top == ("vertex", "part"):  # cutlab's own, whose names are escaped
                 table, first = read_table(path, header=True), 0
@@ -219,12 +219,6 @@ def read_groups(path: Path) -> dict[str, list[str]]:
     if not found:
         raise CutlabError(f"{path}: no row gives a class. Check that it is the right file.")
     return found
-
-
-def _named(names: Sequence[str], usual: Sequence[str]) -> int | None:
-    """The column that has the first of these names."""
-    plain = list(map(plain_name, names))
-    return next((plain.index(name) for name in map(plain_name, usual) if name in plain), None)
 
 
 def labels_in(table: Records, column: int, first: int = 0) -> list[str]:
